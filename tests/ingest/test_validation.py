@@ -65,6 +65,7 @@ def test_good_readings_pass_in_mm_and_hb(reading, stored):
         ({"time": NOW + timedelta(minutes=6)}, "in the future"),
         ({"time": "1926-05-15"}, "before 1950"),
         ({"time": "1970-01-21T00:02"}, "before it is set"),
+        ({"time": "1969-12-31T10:00:12"}, "before it is set"),  # 00:00:12 at +14:00
         ({"asset": " "}, "asset: the name is empty"),
         ({"point": "a\0b"}, "point: the name"),
         ({"asset": "x" * 201}, "longer than 200"),

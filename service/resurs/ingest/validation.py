@@ -17,7 +17,8 @@ from resurs.register.assets import Register
 CLOCK_SKEW_US = 300 * SECOND_US  # how far a sensor's clock may run ahead
 
 _EARLIEST_US = to_us(datetime(1950, 1, 1, tzinfo=UTC))
-_UNSET_CLOCK_US = 31 * DAY_US  # January 1970 is a clock that was not set, or seconds taken for milliseconds
+# January 1970 is a clock that was not set, or seconds taken for milliseconds. Zones reach +14 h.
+_UNSET_CLOCK_US = (-14 * 3600 * SECOND_US, 31 * DAY_US)
 _DECIMALS = 9  # so that a value is the same reading in whatever unit it came
 _OTHER_UNITS = {"m": ("metres", 1000.0), "in": ("inches", 25.4), "mil": ("mils", 0.0254)}
 _REMEMBERED_LABELS = 200_000
@@ -77,7 +78,7 @@ class Validator:
                 credible &= ~_fits(value * unit_mm, unitless_wall_mm)
         time_us = candidates.time_us
         timely = (time_us >= _EARLIEST_US) & (time_us <= to_us(now) + CLOCK_SKEW_US)
-        timely &= (time_us < 0) | (time_us >= _UNSET_CLOCK_US)
+        timely &= (time_us < _UNSET_CLOCK_US[0]) | (time_us >= _UNSET_CLOCK_US[1])
         good = timely & credible
         for row in np.flatnonzero(~good).tolist():
             meaning = meanings[candidates.index[row]]
