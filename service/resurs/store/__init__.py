@@ -24,6 +24,7 @@ from resurs.store.rejects import Rejects
 from resurs.store.results import Results
 from resurs.store.sources import Sources
 from resurs.store.sqlite import SQLite
+from resurs.store.state import State
 from resurs.store.writer import Writer
 
 
@@ -40,6 +41,7 @@ class Store:
         self.events = Events(database, clock)
         self.results = Results(database)
         self.agenda = Agenda(database)
+        self.state = State(database)
 
     @classmethod
     def open(cls, settings: Settings, clock: Clock = now, patience_s: float = PATIENCE_S) -> Self:
