@@ -8,10 +8,14 @@
 [0.5, inf]
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from resurs.methods.arrays import Floats, Ints
 from resurs.methods.segments import ratio
+
+_SCANS, _SCAN_STEPS = 5, 8
 
 
 def interpolate(x: Floats, xp: Floats, fp: Floats, rows: Ints | None = None) -> Floats:
@@ -38,6 +42,27 @@ def first_zero(x: Floats, y: Floats) -> Floats:
     share = ratio(y[rows, before], y[rows, before] - y[rows, after], 0.0)
     crossing = x[rows, before] + share * (x[rows, after] - x[rows, before])
     return np.where(y[rows, after] >= 0, crossing, np.inf)
+
+
+def first_root(function: Callable[[Floats], Floats], limit: Floats) -> Floats:
+    """The least x from 0 to `limit` at which a function has risen to zero; `limit` if it never does.
+
+    The function need not rise throughout. It is given many x at once, along a new first axis.
+
+    >>> print(first_root(lambda x: np.sin(x) - np.array([0.5, -1, 2]), np.array(9.0)).round(4))
+    [0.5236 0.     9.    ]
+    """
+    at_limit = function(limit)
+    low, high = np.zeros_like(at_limit), np.where(np.isnan(at_limit), np.nan, limit)
+    for _ in range(_SCANS):
+        x = low + np.multiply.outer(np.linspace(0, 1, _SCAN_STEPS + 1), high - low)
+        y = function(x)
+        after = np.where((y >= 0).any(axis=0), (y >= 0).argmax(axis=0), _SCAN_STEPS)
+        around = np.array([np.maximum(after - 1, 0), after])
+        low, high = np.take_along_axis(x, around, axis=0)
+    below, above = np.take_along_axis(y, around, axis=0)
+    share = np.where(above < 0, 1, ratio(below, below - above, 0.0))
+    return low + share * (high - low)
 
 
 def running_sum(steps: Floats) -> Floats:
