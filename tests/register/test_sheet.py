@@ -89,10 +89,15 @@ def test_a_header_alone_is_an_empty_register(tmp_path):
         ("id,wall [mm],\nA,9,5\n", "line 1: column 3 has values but no header"),
         ("id;pressure [psi]\nA;5,800\n", "line 2: pressure: '5,800' could be 5.8 or 5800"),
         ("id,cycles_per_year\nA,5 per day\n", "line 2: cycles_per_year: should be a valid number"),
-        ("id,in_service\nA,2015\n", "line 2: in_service: 2015 is only a year"),
         ("id,in_service\nA,01/02/2015\n", "line 2: in_service: .* could be"),
     ],
 )
 def test_a_fault_names_its_line_and_cause(tmp_path, text, cause):
     with pytest.raises(ResursError, match=cause):
         assets(tmp_path, text)
+
+
+def test_a_line_list_with_t_min_and_a_bare_year(tmp_path):
+    [asset] = assets(tmp_path, "Line No,Nominal (mm),t-min (mm),In service\nW-7,10,7,2015\n")
+    found = asset["id"], asset["wall_mm"], asset["min_thickness_mm"], asset["in_service"].date()
+    assert found == ("W-7", 10, 7, date(2015, 1, 1))
