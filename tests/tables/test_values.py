@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from resurs.clock import from_us
 from resurs.tables.columns import Column, combinations
-from resurs.tables.moments import TimeReader
+from resurs.tables.time_columns import TimeReader
 from resurs.tables.times import AmbiguousError
 from resurs.tables.values import NumberReader
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from resurs.cli.options import Format
 from resurs.clock import iso
-from resurs.tables.formulas import as_text
+from resurs.tables.csv_escape import as_text
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -16,8 +16,8 @@ from resurs.register.fields import Model
 from resurs.tables.cells import is_gap, is_summary
 from resurs.tables.columns import Chunk
 from resurs.tables.headers import Vocabulary
-from resurs.tables.moments import TimeReader
 from resurs.tables.reader import Table, read_table
+from resurs.tables.time_columns import TimeReader
 from resurs.tables.times import AmbiguousError
 from resurs.tables.values import NumberReader, is_number
 
@@ -36,8 +36,7 @@ _SPELLINGS = {
     "outer_diameter": "outside diameter|od|наружный диаметр",
     "wall": "wall thickness|nominal|t-nom|nominal wall|nominal thickness"
     "|стенка|толщина стенки|номинальная толщина",
-    "min_thickness": "minimum thickness|t-min|required thickness"
-    "|минимальная толщина|отбраковочная толщина",
+    "min_thickness": "minimum thickness|t-min|required thickness|минимальная толщина|отбраковочная толщина",
     "yield_strength": "предел текучести",
     "toughness": "fracture toughness|вязкость разрушения|трещиностойкость",
     "cycles_per_year": "циклов в год",

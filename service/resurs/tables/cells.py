@@ -2,7 +2,7 @@
 
 import re
 
-from resurs.tables.formulas import as_typed
+from resurs.tables.csv_escape import as_typed
 
 _SUMMARY = re.compile(
     r"(totals?|sum|average|avg|mean|median|min|minimum|max|maximum|nominal|sd|st(d|andard)?\.? ?dev(iation)?|"

@@ -18,9 +18,9 @@ import pyarrow.csv
 from resurs.errors import ResursError
 from resurs.tables.cells import clean
 from resurs.tables.columns import Chunk, Column, to_numpy
+from resurs.tables.csv_repair import one_row_a_line, one_width, split
 from resurs.tables.encoding import find_encoding, first_bad_line
 from resurs.tables.headers import HEAD_ROWS
-from resurs.tables.mending import one_row_a_line, one_width, split
 
 BLOCK_CHARACTERS = 12_000_000  # about 250,000 rows of the canonical table
 MAX_LINE_CHARACTERS = 1_000_000

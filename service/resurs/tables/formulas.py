@@ -1,15 +1,5 @@
-"""Keeps a spreadsheet from taking text in a CSV file for a formula."""
+"""The former name of `csv_escape`."""
 
-import re
+from resurs.tables.csv_escape import as_text, as_typed
 
-_STARTS_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-
-
-def as_text(cell: str) -> str:
-    """The cell as it is written to a CSV file: behind an apostrophe, if it could start a formula."""
-    return f"'{cell}" if _STARTS_A_FORMULA.match(cell) else cell
-
-
-def as_typed(cell: str) -> str:
-    """The inverse of `as_text`."""
-    return cell[1:] if cell.startswith("'") and _STARTS_A_FORMULA.match(cell) else cell
+__all__ = ["as_text", "as_typed"]

@@ -15,6 +15,7 @@ from resurs.errors import ResursError, suggestion
 from resurs.methods.arrays import Bools
 from resurs.tables.cells import is_gap
 from resurs.tables.columns import Chunk, Column, Scan, matching
+from resurs.tables.csv_repair import too_many_cells
 from resurs.tables.delimited import text_sheets
 from resurs.tables.headers import (
     HEAD_ROWS,
@@ -26,8 +27,7 @@ from resurs.tables.headers import (
     is_plain_number,
     key,
 )
-from resurs.tables.mending import too_many_cells
-from resurs.tables.moments import TimeReader
+from resurs.tables.time_columns import TimeReader
 from resurs.tables.values import NumberReader, is_number
 
 CHUNK_ROWS = 350_000
@@ -37,7 +37,7 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NUMERAL = r"^\s*[0-9]"
 
 
-class Sheet(Protocol):
+class SheetRows(Protocol):
     """Rows of text, from a text file or from one sheet of a workbook."""
 
     @property
@@ -61,7 +61,7 @@ class Sizes(NamedTuple):
 @dataclass(frozen=True)
 class Table:
     name: str  # "survey.csv", or "survey.xlsx, sheet May"
-    sheet: Sheet
+    sheet: SheetRows
     header: Header
     words: Vocabulary
 
@@ -242,7 +242,7 @@ def _workbook_tables(path: Path, words: Vocabulary, title: str, limit_bytes: int
     return book
 
 
-def _table(name: str, sheet: Sheet, words: Vocabulary) -> Table | None:
+def _table(name: str, sheet: SheetRows, words: Vocabulary) -> Table | None:
     try:
         header = find_header(sheet.head, words)
     except ResursError as error:
@@ -260,7 +260,7 @@ def _fit(table: Table) -> tuple[bool, int, bool, int, bool]:
     return not unlikely, len(table.header.known), not spaces, as_wide, not commas
 
 
-def _no_header(name: str, sheet: Sheet, words: Vocabulary) -> str:
+def _no_header(name: str, sheet: SheetRows, words: Vocabulary) -> str:
     first = next((" ".join(row) for row in sheet.head if any(row)), "")
     if re.match(r"\s*(<|\{|\[\s*(\{|$))", first):
         return f"{name} is HTML, XML or JSON, not a table. Save it as CSV or as an Excel workbook."

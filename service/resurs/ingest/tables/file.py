@@ -20,8 +20,8 @@ from resurs.records import Source, SourceKind
 from resurs.settings.csv import TableOptions
 from resurs.site import Site
 from resurs.tables.columns import Chunk, Scan
-from resurs.tables.moments import TimeReader
 from resurs.tables.reader import CHUNK_ROWS, Sizes, Table, read_tables
+from resurs.tables.time_columns import TimeReader
 from resurs.tables.values import NumberReader, is_number
 
 _CHUNK_LABELS = 100_000

@@ -16,7 +16,7 @@ from resurs.records import Quantity
 from resurs.register.units import LENGTH_MM
 from resurs.tables.cells import is_gap, is_summary
 from resurs.tables.columns import Chunk, Column, combinations
-from resurs.tables.moments import TimeReader, Times
+from resurs.tables.time_columns import ColumnTimes, TimeReader
 from resurs.tables.times import AmbiguousError
 from resurs.tables.values import NumberReader, is_number
 
@@ -132,10 +132,10 @@ class RowReader:
             unit = value.unit or (options.unit if suits(options.unit, find_quantity(quantity)) else "")
         return Label(asset if asset.strip("-–—") else options.asset, quantity, point, unit)
 
-    def _times(self, chunk: Chunk) -> Times:
+    def _times(self, chunk: Chunk) -> ColumnTimes:
         fixed_us = self._fixed_us.get(self.layout.options.time)
         if not {"date", "time"} & self.layout.roles.keys():
-            return Times(np.full(len(chunk), fixed_us or 0), {})
+            return ColumnTimes(np.full(len(chunk), fixed_us or 0), {})
         columns = [chunk.columns[column] for column in self.layout.time_columns]
         times = self.times.read(columns)
         if fixed_us is not None:
@@ -154,7 +154,7 @@ class RowReader:
                 found |= chunk.columns[column].where(is_summary, r"^\D+$")
         return found & undated
 
-    def _astray(self, chunk: Chunk, empty: Bools, times: Times) -> Iterator[tuple[int, ValueError]]:
+    def _astray(self, chunk: Chunk, empty: Bools, times: ColumnTimes) -> Iterator[tuple[int, ValueError]]:
         """The rows that have no value in its place, but seem to have one elsewhere."""
         if not empty.any():
             return

@@ -27,7 +27,7 @@ _WITHIN_HOUR = (
 _HOUR_US = 3_600_000_000
 
 
-class Times(NamedTuple):
+class ColumnTimes(NamedTuple):
     time_us: Ints  # 0 at faults
     faults: Faults
 
@@ -39,7 +39,7 @@ class TimeReader:
     date_format: str = ""
     witnesses: dict[str, str] | None = None  # such as "/dmy", to a date that shows it
 
-    def read(self, columns: Sequence[Column]) -> Times:
+    def read(self, columns: Sequence[Column]) -> ColumnTimes:
         """The times in one column, or in a date column and those of the clock time and the zone."""
         column = columns[0]
         if len(columns) > 1:
@@ -52,7 +52,7 @@ class TimeReader:
                 time_us[code] = self._parse(column.texts[code])
             except ValueError as error:
                 errors[code] = error.with_traceback(None)
-        return Times(time_us[column.codes], by_row(errors, column.codes))
+        return ColumnTimes(time_us[column.codes], by_row(errors, column.codes))
 
     def _parse(self, text: str) -> int:
         return parse_time(text, self.zone, self.date_format, self._orders)

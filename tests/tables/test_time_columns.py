@@ -7,7 +7,7 @@ import pytest
 
 from resurs.clock import to_us
 from resurs.tables.columns import Column
-from resurs.tables.moments import TimeReader
+from resurs.tables.time_columns import TimeReader
 
 
 @pytest.mark.parametrize("form", ["%Y-%m-%dT%H:%M:%S.%f", "%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M:%S %p"])
