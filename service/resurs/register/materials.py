@@ -16,6 +16,7 @@ from resurs.register.fields import (
     Toughness,
 )
 from resurs.register.names import fold
+from resurs.register.steels import PIPE_STEELS, Steel, designation
 
 Family = Literal["steel", "austenitic", "aluminium", "titanium"]
 ParisExponent = Annotated[Number, Field(ge=1, le=10)]
@@ -28,6 +29,10 @@ class Material(Model):
     aliases: tuple[Name, ...] = ()
     family: Family | None = None  # decides which hardness conversion holds; "steel" is non-austenitic
     yield_mpa: Megapascals | None = Field(None, alias="yield_strength")
+    tensile_mpa: Megapascals | None = Field(None, alias="tensile_strength")
+    # What a design code starts from, for a grade whose yield stress otherwise comes from hardness alone.
+    specified_yield_mpa: Megapascals | None = Field(None, alias="specified_yield")
+    gost_allowable_mpa: Megapascals | None = Field(None, alias="gost_allowable_stress")
     toughness_mpa_sqrt_m: Toughness | None = Field(None, alias="toughness")
     yield_per_hb_mpa: Megapascals | None = Field(None, alias="yield_per_hb")
     yield_offset_mpa: SignedMegapascals = Field(0.0, alias="yield_offset")
@@ -41,9 +46,21 @@ def _grade(names: str, family: Family, yield_mpa: float, toughness: float) -> Ma
     return Material.model_validate({"name": name, "aliases": aliases, "family": family, **constants})
 
 
+def _pipe_steel(steel: Steel) -> Material:
+    return Material(name=steel.name).model_copy(update=steel._asdict())
+
+
+# The grades of the source papers.
 BUILT_IN = (
     Material.model_validate(
-        {"name": "08Kh18N10T", "aliases": ["08Х18Н10Т"], "family": "austenitic", "yield_per_hb": "1.7 MPa"}
+        {
+            "name": "08Kh18N10T",
+            "aliases": ["08Х18Н10Т"],
+            "family": "austenitic",
+            "yield_per_hb": "1.7 MPa",
+            "specified_yield": "210 MPa",
+            "tensile_strength": "510 MPa",
+        }
     ),
     _grade("St3|Ст3|Сталь 3|Steel 3", "steel", 300, 27.9),
     _grade("U8|У8", "steel", 900, 18.0),
@@ -61,19 +78,42 @@ def _key(grade: str) -> str:
     return fold(grade).replace(".", "").replace("-", "")
 
 
+def _overridden(known: Material, own: Material) -> Material:
+    changes = {name: getattr(own, name) for name in own.model_fields_set - {"name"}}
+    return known.model_copy(update=changes | {"aliases": known.aliases + own.aliases})
+
+
 class Materials:
-    """Finds a grade by any of its spellings. A user's material overrides a built-in one key by key."""
+    """Finds a grade by any of its spellings. A user's material overrides a built-in one key by key.
+
+    A name is looked for as it is written, and only then as a pipe steel's designation. So two materials of a
+    user's stay apart, even if both are spellings of one steel.
+    """
 
     def __init__(self, own: Iterable[Material] = ()) -> None:
         self._by_key: dict[str, Material] = {}
+        steels = {
+            designation(name): _pipe_steel(steel)
+            for steel in PIPE_STEELS
+            for name in (steel.name, *steel.aliases)
+        }
+        self._by_designation = dict(steels)
         for material in (*BUILT_IN, *own):
             if known := self._by_key.get(_key(material.name)):
-                changes = {name: getattr(material, name) for name in material.model_fields_set - {"name"}}
-                material = known.model_copy(update=changes | {"aliases": known.aliases + material.aliases})
+                material = _overridden(known, material)
+            elif steel := steels.get(designation(material.name)):
+                as_named = steel.model_copy(update={"name": material.name, "aliases": ()})
+                material = _overridden(as_named, material)
             self._by_key.update({_key(name): material for name in (material.name, *material.aliases)})
+            if steel := steels.get(designation(material.name)):
+                self._by_designation.update({key: material for key in steels if steels[key] == steel})
 
     def find(self, grade: str) -> Material:
         if material := self._by_key.get(_key(grade)):
             return material
-        hint = suggestion(grade, (material.name for material in self._by_key.values()))
+        bare = designation(grade)
+        if material := self._by_designation.get(bare) or self._by_key.get(bare):
+            return material
+        known = (*self._by_key.values(), *self._by_designation.values())
+        hint = suggestion(grade, (material.name for material in known))
         raise ValueError(f"unknown material {grade!r}. {hint} A [[material]] table adds your own.")
