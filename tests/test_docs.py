@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from resurs.register import units
+from resurs import units
 from resurs.register.materials import BUILT_IN, Materials
 from tests.support.command_reference import reference
 
@@ -60,6 +60,8 @@ def test_the_table_of_units_names_every_unit():
         units.LENGTH_MM,
         units.STRESS_MPA,
         units.TOUGHNESS_MPA_SQRT_M,
+        units.TEMPERATURE_C,
+        units.SPEED_M_PER_S,
         units.DURATION_S,
         units.SIZE_BYTES,
     )

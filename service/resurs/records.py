@@ -9,18 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from resurs.methods.arrays import Bools, Floats, Ints
-
-
-class Quantity(StrEnum):
-    THICKNESS = "thickness"
-    HARDNESS = "hardness"
-    CRACK_LENGTH = "crack_length"
-    CYCLES = "cycles"
-
-    @property
-    def unit(self) -> str:
-        """The unit in which this quantity is stored and shown."""
-        return {"hardness": "HB", "cycles": "cycles"}.get(self, "mm")
+from resurs.quantities import Quantity as Quantity
 
 
 class Series(NamedTuple):
@@ -33,7 +22,7 @@ class Series(NamedTuple):
 
 @dataclass(frozen=True)
 class Readings:
-    """Valid readings in columns, in mm and HB, in order of arrival."""
+    """Valid readings in columns, each in its quantity's unit, in order of arrival."""
 
     series: Sequence[Series]
     index: Ints  # into `series`

@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 
 from pydantic import Field, ValidationError
 
-from resurs.errors import ResursError
+from resurs.errors import ResursError, suggestion
 from resurs.register.assets import Asset, Register
-from resurs.register.fields import Model, explain
+from resurs.register.fields import Model, Name, explain
 from resurs.register.materials import Material, Materials
+from resurs.register.names import fold
+from resurs.register.points import Point
 from resurs.settings import Settings
 from resurs.settings.csv import Conventions
 from resurs.settings.fields import LocalPath
@@ -38,8 +40,13 @@ class Site:
     files: tuple[Path, ...] = ()  # what it was read from
 
 
+class _PointRow(Point):
+    asset: Name
+
+
 class _File(Settings):
     sheet: LocalPath | None = Field(None, alias="register")
+    points_sheet: LocalPath | None = Field(None, alias="points")
     material: tuple[Material, ...] = ()
     asset: tuple[dict[str, Any], ...] = ()
 
@@ -47,9 +54,10 @@ class _File(Settings):
 def load_site(path: Path) -> Site:
     """The site that a settings file describes. A ResursError lists the faults, each with its place."""
     [file] = _validate(_File, [(str(path), _read_toml(path))], {"folder": path.absolute().parent})
-    assets = _validate(Asset, _asset_tables(file, path), {"materials": Materials(file.material)})
+    tables = _with_points(file, _asset_tables(file, path))
+    assets = _validate(Asset, tables, {"materials": Materials(file.material)})
     settings = Settings.model_construct(**{name: getattr(file, name) for name in Settings.model_fields})
-    files = (path, file.sheet) if file.sheet else (path,)
+    files = tuple(filter(None, (path, file.sheet, file.points_sheet)))
     try:
         _check_inbox(settings, files)
         return Site(settings, Register(assets), files)
@@ -76,11 +84,31 @@ def _asset_tables(file: _File, path: Path) -> Iterator[Table]:
     for number, table in enumerate(file.asset, 1):
         yield f"{path}, asset {table.get('id', f'number {number}')}", table
     if file.sheet:
-        from resurs.register.sheet import read_register_rows
+        yield from _rows(file, file.sheet, Asset)
 
-        yield from read_register_rows(
-            file.sheet, **file.csv.model_dump(include=set(Conventions.model_fields))
-        )
+
+def _with_points(file: _File, assets: Iterable[Table]) -> Iterator[Table]:
+    """The assets' tables, each with its rows of the sheet of points."""
+    rows: dict[str, list[Table]] = {}
+    for place, row in _rows(file, file.points_sheet, _PointRow) if file.points_sheet else ():
+        if "asset" not in row:
+            raise ResursError(f"{place}: the point needs its asset, in a column headed asset")
+        rows.setdefault(fold(str(row["asset"])), []).append((place, row))
+    known = []
+    for place, table in assets:
+        known.append(name := str(table.get("id", "")))
+        if (own := rows.pop(fold(name), None)) and isinstance(listed := table.get("point", []), list):
+            points = [{key: value for key, value in row.items() if key != "asset"} for _, row in own]
+            place, table = f"{place}, with its points from {own[0][0]}", table | {"point": listed + points}
+        yield place, table
+    for (place, row), *_ in rows.values():
+        raise ResursError(f"{place}: unknown asset {row['asset']!r}. {suggestion(str(row['asset']), known)}")
+
+
+def _rows(file: _File, sheet: Path, model: type[Model]) -> Iterator[Table]:
+    from resurs.register.sheet import read_register_rows
+
+    return read_register_rows(sheet, model, **file.csv.model_dump(include=set(Conventions.model_fields)))
 
 
 def _validate(model: type[M], tables: Iterable[Table], context: dict[str, object]) -> list[M]:

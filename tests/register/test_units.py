@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import constants
 
 from resurs.register.names import checked_name, fold
-from resurs.register.units import DURATION_YEARS, LENGTH_MM, STRESS_MPA, TOUGHNESS_MPA_SQRT_M
+from resurs.units import DURATION_YEARS, LENGTH_MM, STRESS_MPA, TEMPERATURE_C, TOUGHNESS_MPA_SQRT_M
 
 
 @pytest.mark.parametrize(
@@ -48,3 +48,10 @@ def test_a_name_folds_as_its_tidied_self_does(name):
     except ValueError:
         return
     assert fold(tidied) == fold(name) == fold(f" {name}\u00a0")
+
+
+@pytest.mark.parametrize(
+    ("text", "celsius"), [("212 °F", 100), ("-40 degF", -40), ("273,15 K", 0), ("5 °С", 5)]
+)
+def test_a_unit_may_have_an_offset(text, celsius):
+    assert TEMPERATURE_C.parse(text) == pytest.approx(celsius)

@@ -131,3 +131,38 @@ groups:
             {{ $labels.asset }}: a sensor has gone silent.
             {{- range printf "max(resurs_last_reading_timestamp_seconds{asset=%q})" $labels.asset | query }}
             The asset's newest reading, from any source, is of {{ humanizeTimestamp .Value | printf "%.16s" }} UTC.{{ end }}
+
+      - alert: MetalLossCritical
+        expr: asset:resurs_alert:held{alert="MetalLossCritical"}
+        annotations:
+          <<: *common
+          summary: >-
+            {{ $labels.asset }}: a thinned area is unsafe at the working pressure.
+
+      - alert: FleetRiskHigh
+        expr: asset:resurs_alert:held{alert="FleetRiskHigh"}
+        annotations:
+          <<: *common
+          summary: >-
+            {{ $labels.asset }}: others of its kind have failed, and their record leaves it little life.
+
+      - alert: OverPressure
+        expr: asset:resurs_alert:held{alert="OverPressure"}
+        annotations:
+          <<: *common
+          summary: >-
+            {{ $labels.asset }}: a pressure reading is more than a tenth over the registered pressure.
+
+      - alert: ReadingSuspect
+        expr: asset:resurs_alert:held{alert="ReadingSuspect"}
+        annotations:
+          <<: *common
+          summary: >-
+            {{ $labels.asset }}: a reading or a sensor is in doubt, or its messages are being refused.
+
+      - alert: NoDesignMargin
+        expr: asset:resurs_alert:held{alert="NoDesignMargin"}
+        annotations:
+          <<: *common
+          summary: >-
+            {{ $labels.asset }}: the hoop stress is over two thirds of yield, and no code or minimum thickness is stated.

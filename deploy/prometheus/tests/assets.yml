@@ -27,6 +27,76 @@ tests:
               description: The asset's page in Resurs gives the reason and the workings.
               runbook_url: /user/runbook.md#reliabilitybelowgamma
 
+  - name: MetalLossCritical fires
+    interval: 1m
+    input_series:
+      - {series: 'resurs_alert{asset="A",alert="MetalLossCritical",severity="critical"}', values: '1'}
+    alert_rule_test:
+      - eval_time: 0m
+        alertname: MetalLossCritical
+        exp_alerts:
+          - exp_labels: {asset: A, alert: MetalLossCritical, severity: critical}
+            exp_annotations:
+              summary: 'A: a thinned area is unsafe at the working pressure.'
+              description: The asset's page in Resurs gives the reason and the workings.
+              runbook_url: /user/runbook.md#metallosscritical
+
+  - name: FleetRiskHigh fires
+    interval: 1m
+    input_series:
+      - {series: 'resurs_alert{asset="A",alert="FleetRiskHigh",severity="warning"}', values: '1'}
+    alert_rule_test:
+      - eval_time: 0m
+        alertname: FleetRiskHigh
+        exp_alerts:
+          - exp_labels: {asset: A, alert: FleetRiskHigh, severity: warning}
+            exp_annotations:
+              summary: 'A: others of its kind have failed, and their record leaves it little life.'
+              description: The asset's page in Resurs gives the reason and the workings.
+              runbook_url: /user/runbook.md#fleetriskhigh
+
+  - name: OverPressure fires
+    interval: 1m
+    input_series:
+      - {series: 'resurs_alert{asset="A",alert="OverPressure",severity="warning"}', values: '1'}
+    alert_rule_test:
+      - eval_time: 0m
+        alertname: OverPressure
+        exp_alerts:
+          - exp_labels: {asset: A, alert: OverPressure, severity: warning}
+            exp_annotations:
+              summary: 'A: a pressure reading is more than a tenth over the registered pressure.'
+              description: The asset's page in Resurs gives the reason and the workings.
+              runbook_url: /user/runbook.md#overpressure
+
+  - name: ReadingSuspect fires
+    interval: 1m
+    input_series:
+      - {series: 'resurs_alert{asset="A",alert="ReadingSuspect",severity="warning"}', values: '1'}
+    alert_rule_test:
+      - eval_time: 0m
+        alertname: ReadingSuspect
+        exp_alerts:
+          - exp_labels: {asset: A, alert: ReadingSuspect, severity: warning}
+            exp_annotations:
+              summary: 'A: a reading or a sensor is in doubt, or its messages are being refused.'
+              description: The asset's page in Resurs gives the reason and the workings.
+              runbook_url: /user/runbook.md#readingsuspect
+
+  - name: NoDesignMargin fires
+    interval: 1m
+    input_series:
+      - {series: 'resurs_alert{asset="A",alert="NoDesignMargin",severity="warning"}', values: '1'}
+    alert_rule_test:
+      - eval_time: 0m
+        alertname: NoDesignMargin
+        exp_alerts:
+          - exp_labels: {asset: A, alert: NoDesignMargin, severity: warning}
+            exp_annotations:
+              summary: 'A: the hoop stress is over two thirds of yield, and no code or minimum thickness is stated.'
+              description: The asset's page in Resurs gives the reason and the workings.
+              runbook_url: /user/runbook.md#nodesignmargin
+
   - name: CrackCritical gives its numbers, and fires without them
     interval: 1m
     input_series:

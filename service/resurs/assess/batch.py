@@ -97,6 +97,7 @@ def last_reading(history: History, worst: Floats) -> Floats:
 def _inputs(asset: Asset) -> dict[str, float | str]:
     """The constants that the asset states or derives, under names that give their units."""
     inputs: dict[str, float | str] = {name: x for name, x in vars(asset).items() if type(x) is float}
+    inputs.setdefault("crack_sd_mm", 0.1)
     if asset.in_service:
         inputs["in_service"] = iso(asset.in_service)
     if material := asset.material:

@@ -11,7 +11,7 @@ from resurs.cli.figures import figure, number, print_document, print_notes, shar
 from resurs.cli.options import Format, FormatOption
 from resurs.cli.output import print_table
 from resurs.errors import ResursError
-from resurs.register.units import LENGTH_MM, STRESS_MPA
+from resurs.units import LENGTH_MM, STRESS_MPA
 
 if TYPE_CHECKING:
     from resurs.results.design import Design, Section

@@ -12,7 +12,7 @@ from resurs.clock import YEAR_DAYS
 from resurs.demo import assets
 from resurs.demo.assets import ASSETS, Simulated
 from resurs.records import Event, EventType, Quantity
-from resurs.register.units import LENGTH_MM
+from resurs.units import LENGTH_MM
 
 _SEED = 7
 _NEW_HB = 175.0

@@ -15,6 +15,7 @@ import re
 import numpy as np
 
 from resurs.register.materials import Material
+from resurs.units import HARDNESS_HB
 
 # fmt: off
 _HRC_AS_HB = (
@@ -39,13 +40,12 @@ _TABLES: dict[str, dict[float, int]] = {
 }
 # fmt: on
 _SPELLINGS = {"HV": r"HV ?(?:[1-9][0-9]*)?|VICKERS", "HRC": r"HR[CС]|ROCKWELL C", "HRB": r"HRBW?|ROCKWELL B"}
-_BRINELL = re.compile(r"HB[WS]?|НВ|BHN|BRINELL", re.I)
 _OTHER_SCALE = re.compile(r"HR[A-K]|HR[134][05][NT]|HL[A-G]?|HK|HSD?", re.I)
 _SUPPLY = "Supply it in HB, measured so or converted by the table that your procedure names"
 
 
 def is_brinell(text: str) -> bool:
-    return bool(_BRINELL.fullmatch(text))
+    return HARDNESS_HB.knows(text)
 
 
 def is_scale(text: str) -> bool:

@@ -8,26 +8,13 @@ from typing import NamedTuple
 
 from resurs.errors import suggestion
 from resurs.ingest.hardness import is_brinell, to_brinell
-from resurs.records import Quantity, Series
+from resurs.quantities import Quantity
+from resurs.records import Series
 from resurs.register.assets import Asset, Register
 from resurs.register.names import checked_name, tidy
-from resurs.register.units import LENGTH_MM
 from resurs.tables.cells import is_gap
 
-_SPELLINGS = {
-    Quantity.THICKNESS: "thickness|wall thickness|wall|thk|толщина|толщина стенки",
-    Quantity.HARDNESS: "hardness|твердость",
-    Quantity.CRACK_LENGTH: "crack length|crack|длина трещины|трещина",
-    Quantity.CYCLES: "cycles|cycle count|pressure cycles|циклы|число циклов",
-}
-_CREDIBLE = {
-    Quantity.THICKNESS: (1e-6, 1000.0),
-    Quantity.HARDNESS: (10.0, 1000.0),
-    Quantity.CRACK_LENGTH: (0.0, 100_000.0),
-    Quantity.CYCLES: (0.0, 1e15),
-}
 _MOST_WALLS = 5  # a slipped decimal point would otherwise make a thin wall look sound
-_COUNTS = {"", "1", "cycle", "cycles", "count", "counts", "цикл", "циклы", "циклов", "шт"}
 _SHOWN = 60
 
 
@@ -50,15 +37,14 @@ class Meaning(NamedTuple):
     unitless_wall_mm: float = 0.0  # the nominal wall, for a thickness that names no unit
     convert: Callable[[float], float] | None = None  # for hardness in another scale
     fault: str = ""
+    offset: float = 0.0  # added after `size`
 
 
 def _spelling(text: str) -> str:
     return re.sub(r"[\s_-]+", "", tidy(text).lower().replace("ё", "е"))
 
 
-_QUANTITIES = {
-    _spelling(name): quantity for quantity, names in _SPELLINGS.items() for name in names.split("|")
-}
+_QUANTITIES = {_spelling(name): quantity for quantity in Quantity for name in quantity.spellings}
 
 
 def find_quantity(text: str) -> Quantity | None:
@@ -92,17 +78,13 @@ def _quantity(text: str) -> Quantity:
 
 
 def _with_unit(series: Series, unit: str, asset: Asset | None) -> Meaning:
-    least, most = _CREDIBLE[series.quantity]
-    if series.quantity is Quantity.HARDNESS:
-        convert = None
-        if unit and not is_brinell(unit):
-            convert = partial(to_brinell, scale=unit, material=asset.material if asset else None)
+    quantity = series.quantity
+    least, most = quantity.credible
+    point = asset.at(series.point) if asset else None
+    if quantity is Quantity.HARDNESS and unit and not is_brinell(unit):
+        convert = partial(to_brinell, scale=unit, material=point.material if point else None)
         return Meaning(series, 1.0, least, most, convert=convert)
-    if series.quantity is Quantity.CYCLES:
-        if unit.lower() not in _COUNTS:
-            raise ValueError(f"{unit!r} is not a unit of cycles, which are a plain count")
-        return Meaning(series, 1.0, least, most)
-    size = LENGTH_MM.size(unit) if unit else 1.0
-    if series.quantity is Quantity.THICKNESS and asset and asset.wall_mm:
-        return Meaning(series, size, least, _MOST_WALLS * asset.wall_mm, 0.0 if unit else asset.wall_mm)
-    return Meaning(series, size, least, most)
+    size, offset = quantity.dimension.unit(unit or quantity.unit)
+    if quantity is Quantity.THICKNESS and point and point.wall_mm:
+        return Meaning(series, size, least, _MOST_WALLS * point.wall_mm, 0.0 if unit else point.wall_mm)
+    return Meaning(series, size, least, most, offset=offset)

@@ -12,6 +12,9 @@ Import from the module that you need. Each gives its equations, source and limit
                       sister_curves   what cracks that grew further say of the path ahead
                       slow_growth     how fast a crack may grow while its readings do not show it
                       cycle_counts    the cycles of a counter that may have been reset
+                      surface_cracks  a surface crack's stress intensity and reference stress
+                      failure_assessment  the failure assessment diagram, and the failure pressure
+                      surface_growth  growth in depth and length, and leak-before-break
     Fleets            lifetimes       a censored sample, which the next three take
                       survival        the Kaplan-Meier curve and the mean life, with bounds
                       gamma_life      the γ-life, and the lives that are left at an age

@@ -4,27 +4,20 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from resurs.errors import ResursError
-from resurs.register.fields import (
-    Megapascals,
-    Millimetres,
-    MillimetresOrZero,
-    Model,
-    Name,
-    Number,
-    Seconds,
-    Share,
-    SignedMegapascals,
-    Toughness,
-    Years,
-)
-from resurs.register.materials import Material, Materials, ParisExponent
+from resurs.register.fields import Name, Number, Seconds, Share, Years, explain
 from resurs.register.names import fold
-
-_BUILT_IN = Materials()
-_FROM_MATERIAL = ("yield_mpa", "toughness_mpa_sqrt_m", "paris_c_mm", "paris_n")
+from resurs.register.points import Point
 
 
 def _not_a_number(value: object) -> object:
@@ -42,75 +35,42 @@ Text = Annotated[str, AfterValidator(lambda text: text.replace("\0", ""))]  # Po
 Date = Annotated[datetime, BeforeValidator(_not_a_number), AfterValidator(_in_utc)]
 
 
-class Asset(Model):
-    """One watched item. Constants that it does not state come from its material, else they are None."""
+class Asset(Point):
+    """One watched item. It also stands for each of its points that has no entry of its own."""
 
-    id: Name
     name: Text = ""
     system: Text = ""
     kind: Name | None = None
-    material: Material | None = None
-    pressure_mpa: Megapascals | None = Field(None, alias="pressure")
-    min_pressure_mpa: SignedMegapascals = Field(0.0, alias="min_pressure")
-    pressure_cov: Annotated[Number, Field(ge=0, lt=1)] = 0.0
-    radius_mm: Millimetres | None = Field(None, alias="radius")  # the mean radius
-    outer_diameter_mm: Millimetres | None = Field(None, alias="outer_diameter")
-    radius_tolerance_mm: MillimetresOrZero = Field(0.0, alias="radius_tolerance")
-    wall_mm: Millimetres | None = Field(None, alias="wall")
-    min_thickness_mm: Millimetres | None = Field(None, alias="min_thickness")
-    thickness_sd_mm: Millimetres = Field(0.05, alias="thickness_sd")
-    crack_sd_mm: Millimetres = Field(0.1, alias="crack_sd")
-    yield_mpa: Megapascals | None = Field(None, alias="yield_strength")
-    toughness_mpa_sqrt_m: Toughness | None = Field(None, alias="toughness")
-    paris_c_mm: Millimetres | None = Field(None, alias="paris_c")
-    paris_n: ParisExponent | None = None
-    cycles_per_year: Annotated[Number, Field(ge=0)] | None = None
-    critical_length_mm: Millimetres | None = Field(None, alias="critical_length")
-    brown_beta: Share | None = None
+    weibull_shape: Annotated[Number, Field(ge=0.2, le=20)] | None = None  # of its kind
     gamma: Share | None = None
     in_service: Date | None = None
     assigned_life_years: Years | None = Field(None, alias="assigned_life")
     max_interval_years: Years = Field(5.0, alias="max_interval")
     max_silence_s: Seconds | None = Field(None, alias="max_silence")
+    points: dict[str, Point] = Field(default_factory=dict, alias="point")  # by folded id
 
-    @field_validator("material", mode="before")
+    def at(self, point: str) -> Point:
+        """The constants of the point that readings call by this name."""
+        return self.points.get(fold(point), self) if self.points else self
+
+    @model_validator(mode="wrap")
     @classmethod
-    def _find_material(cls, grade: object, info: ValidationInfo) -> Material:
-        materials: Materials = (info.context or {}).get("materials", _BUILT_IN)
-        return materials.find(str(grade))
-
-    @field_validator("radius_tolerance_mm", mode="before")
-    @classmethod
-    def _drop_plus_minus(cls, tolerance: object) -> object:
-        return tolerance.lstrip("± ") if isinstance(tolerance, str) else tolerance
-
-    def model_post_init(self, context: Any) -> None:
-        derived = vars(self)  # the model is frozen to everyone else
-        for name in _FROM_MATERIAL:
-            if self.material and derived[name] is None:
-                derived[name] = getattr(self.material, name)
-        if self.radius_mm is None and self.outer_diameter_mm and self.wall_mm:
-            derived["radius_mm"] = (self.outer_diameter_mm - self.wall_mm) / 2
-
-    @model_validator(mode="after")
-    def _check_together(self) -> Self:
-        wall, radius, diameter = self.wall_mm, self.radius_mm, self.outer_diameter_mm
-        if diameter and radius is None:
-            raise ValueError("outer_diameter needs wall, to give the mean radius")
-        if wall and radius is not None and wall >= 2 * radius:
-            raise ValueError(f"a wall of {wall:g} mm leaves no bore; check the units of wall and radius")
-        if wall and radius and diameter and abs(2 * radius + wall - diameter) > 0.01 * diameter:
-            mean = (diameter - wall) / 2
-            raise ValueError(
-                f"radius is {radius:g} mm, but outer_diameter and wall give {mean:g} mm; keep one"
-            )
-        if wall and self.min_thickness_mm and self.min_thickness_mm > wall:
-            raise ValueError("min_thickness is greater than wall")
-        if self.pressure_mpa and self.min_pressure_mpa > self.pressure_mpa:
-            raise ValueError("min_pressure is greater than pressure")
-        if self.paris_c_mm is None and self.paris_n not in (None, 4):
-            raise ValueError("paris_n needs its own paris_c: the default one holds only for paris_n = 4")
-        return self
+    def _add_points(cls, table: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        if not isinstance(table, dict) or "point" not in table:
+            return validate(table)
+        defaults = {key: value for key, value in table.items() if key != "point"}
+        asset = validate(defaults)
+        if not isinstance(table["point"], list | tuple) or not all(type(t) is dict for t in table["point"]):
+            raise ValueError("point: write [[asset.point]], in double brackets")
+        for number, own in enumerate(table["point"], 1):
+            try:
+                point = Point.within(asset, defaults, own, info.context)
+            except ValueError as error:
+                cause = "; ".join(explain(error, Point)) if isinstance(error, ValidationError) else error
+                raise ValueError(f"point {own.get('id', f'number {number}')}: {cause}") from None
+            if asset.points.setdefault(fold(point.id), point) is not point:
+                raise ValueError(f"point {point.id!r} is listed twice; keep one entry")
+        return asset
 
 
 class Register:
@@ -119,11 +79,21 @@ class Register:
     def __init__(self, assets: Iterable[Asset] = ()) -> None:
         self._by_key: dict[str, Asset] = {}
         kinds: dict[str, str] = {}
+        shapes: dict[str | None, float] = {}
         for asset in assets:
             if twin := self.find(asset.id):
                 raise ResursError(f"asset {asset.id!r} is listed twice (first as {twin.id!r}); rename one")
             if asset.kind and (kind := kinds.setdefault(fold(asset.kind), asset.kind)) != asset.kind:
                 asset = asset.model_copy(update={"kind": kind})
+            if (
+                (shape := asset.weibull_shape)
+                and asset.kind
+                and shapes.setdefault(asset.kind, shape) != shape
+            ):
+                raise ResursError(
+                    f"asset {asset.id!r} gives the kind {asset.kind!r} a weibull_shape of {shape:g}, "
+                    f"but another gives it {shapes[asset.kind]:g}; keep one"
+                )
             self._by_key[fold(asset.id)] = asset
 
     def find(self, name: str) -> Asset | None:

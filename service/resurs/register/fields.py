@@ -5,8 +5,8 @@ from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from resurs import units
 from resurs.errors import suggestion
-from resurs.register import units
 from resurs.register.names import checked_name
 
 
@@ -28,17 +28,23 @@ def _number(value: object) -> object:
     return value
 
 
+def _yes_or_no(value: object) -> object:
+    return {"да": True, "нет": False}.get(value.lower(), value) if isinstance(value, str) else value
+
+
 _length = BeforeValidator(units.LENGTH_MM.parse)
 _stress = BeforeValidator(units.STRESS_MPA.parse)
 
 Name = Annotated[str, AfterValidator(checked_name)]
 Number = Annotated[float, BeforeValidator(_number)]
+Flag = Annotated[bool, BeforeValidator(_yes_or_no)]
 Share = Annotated[Number, Field(gt=0, lt=1)]
 Millimetres = Annotated[float, Field(gt=0), _length]
 MillimetresOrZero = Annotated[float, Field(ge=0), _length]
 Megapascals = Annotated[float, Field(gt=0), _stress]
 SignedMegapascals = Annotated[float, _stress]
 Toughness = Annotated[float, Field(gt=0), BeforeValidator(units.TOUGHNESS_MPA_SQRT_M.parse)]
+MetresPerSecond = Annotated[float, Field(ge=1000, le=10_000), BeforeValidator(units.SPEED_M_PER_S.parse)]
 Seconds = Annotated[float, Field(gt=0, le=1e10), BeforeValidator(units.DURATION_S.parse)]
 Years = Annotated[float, Field(gt=0, le=300), BeforeValidator(units.DURATION_YEARS.parse)]
 Bytes = Annotated[int, Field(gt=0), BeforeValidator(lambda text: int(units.SIZE_BYTES.parse(text)))]
@@ -50,7 +56,7 @@ def explain(error: ValidationError, model: type[Model]) -> Iterator[str]:
         path = fault["loc"]
         if fault["type"] == "extra_forbidden":
             cause = f"unknown key. {suggestion(str(path[-1]), _model_at(model, path[:-1]).keys())}"
-            if path[-1] == "register":
+            if path[-1] == "register" or (path[-1] == "points" and len(path) > 1):
                 cause = "belongs at the top of the file, above the first [section]"
         elif fault["type"] == "tuple_type":
             table = f"[[{'.'.join(map(str, path))}]]"

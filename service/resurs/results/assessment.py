@@ -2,49 +2,15 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from enum import StrEnum
 
+from resurs.results.alerts import Alert as Alert
+from resurs.results.alerts import Status as Status
 from resurs.results.cracks import Band, Crack
 from resurs.results.fleet import Extension, FleetLife, SurvivalCurve
 from resurs.results.strength import Strength, Surveys, WallPoint
 
 MAX_LIFE_YEARS = 100.0
 
-
-class Status(StrEnum):
-    """From worst to best."""
-
-    CRITICAL = "critical"
-    UNKNOWN = "unknown"
-    WARNING = "warning"
-    OK = "ok"
-
-
-class Alert(StrEnum):
-    """From most to least pressing."""
-
-    RELIABILITY_BELOW_GAMMA = "ReliabilityBelowGamma"
-    CRACK_CRITICAL = "CrackCritical"
-    WALL_BELOW_MINIMUM = "WallBelowMinimum"
-    ASSET_FAILED = "AssetFailed"
-    NOT_ASSESSED = "NotAssessed"
-    CRACK_NEAR_CRITICAL = "CrackNearCritical"
-    RESIDUAL_LIFE_LOW = "ResidualLifeLow"
-    INSPECTION_OVERDUE = "InspectionOverdue"
-    ASSIGNED_LIFE_ENDING = "AssignedLifeEnding"
-    READINGS_STALE = "ReadingsStale"
-
-    @property
-    def severity(self) -> Status:
-        return Status.CRITICAL if self in _CRITICAL else Status.WARNING
-
-
-_CRITICAL = {
-    Alert.RELIABILITY_BELOW_GAMMA,
-    Alert.CRACK_CRITICAL,
-    Alert.WALL_BELOW_MINIMUM,
-    Alert.ASSET_FAILED,
-}
 _STATUS_RANK = {status: rank for rank, status in enumerate(Status)}
 
 

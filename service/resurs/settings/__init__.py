@@ -6,6 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from resurs.clock import YEAR_DAYS
+from resurs.register.codes import DesignCode
 from resurs.register.fields import Bytes, Model, Number, Seconds, Share, Years
 from resurs.settings.csv import CsvSettings
 from resurs.settings.fields import LocalPath, WithPassword, beside_settings
@@ -55,13 +56,16 @@ class AssessSettings(Model):
     near_critical: Annotated[Number, Field(gt=0, le=1)] = 0.8
     low_life_years: Years = Field(1.0, alias="low_life")
     survey_window_years: Years = Field(7 / YEAR_DAYS, alias="survey_window")
+    design_code: DesignCode | None = None  # of the assets that name none
 
 
 class ExportSettings(Model):
     folder: LocalPath = Field(Path("snapshots"), validate_default=True)
     every_s: Seconds = Field(86_400.0, alias="every")
     keep: Count = 365  # the newest snapshots
-    formats: tuple[Literal["csv", "json", "xlsx"], ...] = Field(("csv", "json", "xlsx"), min_length=1)
+    formats: tuple[Literal["csv", "json", "xlsx", "parquet"], ...] = Field(
+        ("csv", "json", "xlsx"), min_length=1
+    )
 
 
 class ClusterSettings(Model):
@@ -74,6 +78,7 @@ class Limits(Model):
     mqtt_buffer_bytes: Bytes = Field(64_000_000, alias="mqtt_buffer")
     file_bytes: Bytes = Field(10_000_000_000, alias="file_size")
     workbook_bytes: Bytes = Field(500_000_000, alias="workbook_size")  # unpacked
+    upload_bytes: Bytes = Field(100_000_000, alias="upload_size")
     series: Count = 1_000_000
     rejects_bytes: Bytes = Field(200_000_000, alias="rejects_size")
 

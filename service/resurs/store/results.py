@@ -84,11 +84,21 @@ class Results:
 
     def history(self, asset: str, limit: int, before: datetime | None = None) -> list[Assessment]:
         """The assessments that said something new, newest first, without detail."""
-        query = select(_log.document).where(_log.asset == asset).order_by(_log.id.desc()).limit(limit)
+        return [result for _, result in self.history_page(asset, limit, before)]
+
+    def history_page(
+        self, asset: str, limit: int, before: datetime | None = None, before_id: int | None = None
+    ) -> list[tuple[int, Assessment]]:
+        """The same, each with its id. `before_id` is the id at which the last page ended."""
+        query = (
+            select(_log.id, _log.document).where(_log.asset == asset).order_by(_log.id.desc()).limit(limit)
+        )
         if before is not None:
             query = query.where(_log.as_of_us < to_us(before))
+        if before_id is not None:
+            query = query.where(_log.id < before_id)
         with self._database.reading() as connection:
-            return [ASSESSMENT.validate_json(document) for document in connection.scalars(query)]
+            return [(row.id, ASSESSMENT.validate_json(row.document)) for row in connection.execute(query)]
 
     def alerts(
         self,

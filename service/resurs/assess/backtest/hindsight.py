@@ -64,7 +64,9 @@ def to_last_reading(sighting: Sighting, last: Sighting, asset: Asset) -> Iterato
     """When each method expected what was last found. There are none unless that is plainly worse."""
     age, errors = _age(sighting), PLAIN_ERRORS * math.sqrt(2)
     match sighting.found, last.found:
-        case Crack() as then, Crack(length_mm=mm) if mm - then.length_mm > errors * asset.crack_sd_mm:
+        case Crack() as then, Crack(length_mm=mm) if mm - then.length_mm > errors * (
+            asset.crack_sd_mm or 0.1
+        ):
             yield _by_band(sighting, then, mm)
             line = _after(mm - then.brown.level_mm, then.brown.rate_mm_per_year, age) if then.brown else None
             yield Forecast("Brown's line", line)

@@ -53,7 +53,7 @@ class CrackTable:
 
     @cached_property
     def gauge_sd_mm(self) -> Floats:
-        return self.column("crack_sd_mm")
+        return np.nan_to_num(self.column("crack_sd_mm"), nan=0.1)
 
     @cached_property
     def last_mm(self) -> Floats:

@@ -1,18 +1,7 @@
 """An assessment in plain words."""
 
 from resurs.results import wording
-from resurs.results.assessment import MAX_LIFE_YEARS, Alert, Assessment, Status
-
-_FINDINGS = {
-    Alert.RELIABILITY_BELOW_GAMMA: "its probability of no failure is below the required γ",
-    Alert.CRACK_CRITICAL: "a crack has reached its critical length",
-    Alert.WALL_BELOW_MINIMUM: "its wall is down to the minimum thickness",
-    Alert.ASSET_FAILED: "it has failed",
-    Alert.CRACK_NEAR_CRITICAL: "a crack is nearing its critical length",
-    Alert.INSPECTION_OVERDUE: "an inspection is overdue",
-    Alert.ASSIGNED_LIFE_ENDING: "its assigned life is running out",
-    Alert.READINGS_STALE: "a sensor has gone silent",
-}
+from resurs.results.assessment import MAX_LIFE_YEARS, Assessment, Status
 
 
 def verdict(result: Assessment, *, pending: bool = False) -> str:
@@ -23,9 +12,9 @@ def verdict(result: Assessment, *, pending: bool = False) -> str:
     if result.removed:
         return f"{name} is out of service, so it has no residual life."
     if result.status is Status.CRITICAL:
-        critical = [_FINDINGS[alert] for alert in result.alerts if alert.severity is Status.CRITICAL]
+        critical = [alert.words for alert in result.alerts if alert.severity is Status.CRITICAL]
         return f"{name} is in a critical state: {wording.listed(critical)}."
-    findings = [_FINDINGS[alert] for alert in result.alerts if alert in _FINDINGS]
+    findings = [alert.words for alert in result.alerts if alert.words]
     if result.status is Status.UNKNOWN:
         also = f", and {wording.listed(findings)}" if findings else ""
         return f"{name} cannot be fully assessed, so its state is not known{also}."
