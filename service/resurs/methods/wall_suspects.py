@@ -1,0 +1,209 @@
+"""Readings that are in doubt: a gain of wall, a sudden drop, and a sensor that has frozen.
+
+Each reading is set against the forecast from those before it, with the gauge's error as learned without it.
+The limit allows for the number of readings on the asset, so that a large survey is no likelier to raise a
+false doubt than a small one. Hardness is screened in the same way, in its own unit.
+
+A 5.7 that was typed as 7.5 is a gain:
+
+>>> found = screen(PointReadings.of([2022, 2024, 2026], [6.9, 6.3, 7.5]))
+>>> found.gain.tolist(), found.kept.tolist()
+([False, False, True], [True, True, False])
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from resurs.methods.arrays import Bools, Floats, Ints
+from resurs.methods.segments import Segments, ratio
+from resurs.methods.wall_errors import ErrorSamples, resolution
+from resurs.methods.wall_filter import UNKNOWN_LEVEL, Lines, steps
+from resurs.methods.wall_readings import LEAST_POOL, SENSOR_DAYS, PointReadings, sum_by
+
+OUTVOTED_BY = 3  # later readings, that are all back where the point was before it dipped
+_FIRST_RATE = 3.0  # prior errors a year, so 0.45 mm: the deviation of a rate that no reading has shown yet
+_RATE_WALK = 0.3  # prior errors a year: how far the rate wanders in a year
+_FROZEN_DAYS = 7  # with one value, at the least
+_FROZEN_CHANCE = 1e-6
+
+
+class Suspects(NamedTuple):
+    """By row. A confirmed row is in no doubt."""
+
+    gain: Bools  # above what the readings before it allow, or still on the level of such a one
+    drop: Bools  # far below the forecast
+    dip: Bools  # a drop that later readings have outvoted
+    frozen: Bools
+    new_level: Bools  # a gain that was confirmed
+    limit: Floats  # the error of one reading that is beyond doubt
+
+    @property
+    def kept(self) -> Bools:
+        """The rows that a forecast may use."""
+        return ~(self.gain | self.dip | self.frozen)
+
+
+class _Verdicts(NamedTuple):
+    """By row."""
+
+    up: Bools
+    down: Bools
+    rise: Floats  # over the point's level at the reading before, as a share of what is allowed
+
+
+def screen(readings: PointReadings) -> Suspects:
+    """The readings that are in doubt. A point's first reading never is."""
+    frozen = _frozen(readings)
+    live = readings.where(~frozen)
+    rows_of_asset = live.points.within(live.assets)
+    samples = ErrorSamples(live)
+    looks = np.maximum(rows_of_asset.lengths - live.assets.lengths, 1)[rows_of_asset.owner]
+    without = samples.without_each()
+    limit = without.limit(looks)
+
+    change = np.where(live.position > 0, np.diff(live.value, prepend=0), 0)
+    abrupt = np.abs(change) > np.sqrt(2) * limit
+    dip = abrupt & (change < 0) & _outvoted(live, limit) & ~live.confirmed
+
+    # Old sensor days are judged in bins, but an abrupt change keeps its own day.
+    stepped = _stepped_up(live, change, abrupt & (change > 0) & ~np.roll(dip, 1))
+    stands_out = abrupt | (stepped != np.roll(stepped, 1)) | (live.confirmed & ~np.roll(live.confirmed, 1))
+    bins = live.bins(stands_out | np.roll(stands_out, 1))
+    first, summary = bins.first_row, live.summarised(bins)
+    whole, without = samples.errors.at(first), without.at(first)
+    deviations = limit[first] / np.sqrt(whole.variance(1.0))
+    offset_share = without.offset_sd**2 / without.variance(1.0)
+    variance = whole.variance(summary.days)
+    up, down, _ = _judge(summary, variance, deviations, offset_share, dip[first], stepped[first])
+
+    begins = np.arange(len(live.years)) == first[bins.owner]
+    # A sensor that falls ever faster is the forecast's business; only a step puts it in doubt.
+    drop = down[bins.owner] & begins & ~live.confirmed & (abrupt | ~live.sensor)
+    gain, new_level = (up & ~summary.confirmed)[bins.owner], (up & summary.confirmed)[bins.owner] & begins
+
+    def spread(values: np.ndarray) -> np.ndarray:
+        result = np.zeros(len(frozen), dtype=values.dtype)
+        result[~frozen] = values
+        return result
+
+    return Suspects(spread(gain), spread(drop), spread(dip), frozen, spread(new_level), spread(limit))
+
+
+def _judge(
+    readings: PointReadings,
+    variance: Floats,
+    deviations: Floats,
+    offset_share: Floats,
+    skipped: Bools,
+    risen: Bools,
+) -> _Verdicts:
+    """Each point by itself, and then each survey as a whole, whose mean shows a far smaller gain."""
+    survey, owner = readings.survey, readings.points.owner
+    found = _Verdicts(np.zeros_like(skipped), np.zeros_like(skipped), np.zeros(len(owner)))
+    has_past = readings.position > 0
+    size = sum_by(survey, has_past)[survey]
+    allowed = np.sqrt(offset_share + ratio(1 - offset_share, size, 1))
+
+    points = np.arange(len(readings.points))
+    while len(points):
+        _follow(readings, points, variance, deviations, skipped, risen, found)
+        mean_rise = ratio(sum_by(survey, np.clip(found.rise, -1, 1))[survey], size, 0)
+        newly = has_past & (size >= LEAST_POOL) & (mean_rise > allowed) & ~risen
+        risen, points = risen | newly, np.unique(owner[newly])
+    return found
+
+
+def _follow(
+    readings: PointReadings,
+    chosen: Ints,
+    variance: Floats,
+    deviations: Floats,
+    skipped: Bools,
+    risen: Bools,
+    found: _Verdicts,
+) -> None:
+    """Follows each of the chosen points along one line, and enters its rows in `found`."""
+    points = readings.points
+    order = chosen[np.argsort(-points.lengths[chosen], kind="stable")]
+    unit, first = readings.prior_sd[order], points.first_row[order]
+    zero = np.zeros(len(order))
+    line = Lines(zero, readings.value[first], zero, zero + UNKNOWN_LEVEL, zero, (_FIRST_RATE * unit) ** 2)
+    years, lowest, lowest_variance, leap = readings.years[first], line.level, line.level_variance, zero
+
+    for rows, going_on in steps(points, order):
+        value, noise, allowed = readings.value[rows], variance[rows], deviations[rows]
+        interval, comparable = readings.years[rows] - years, ~readings.sensor_fitted[rows]
+        ahead = line.after(interval).changed(0, (_RATE_WALK * unit) ** 2 * interval, interval)
+        excess = value - np.minimum(ahead.level, line.level)
+        beyond = np.abs(excess) > allowed * np.sqrt(ahead.level_variance + noise)
+
+        # A loss that has only stopped is no gain: the reading must also be over what the wall has been.
+        over = (value - lowest) / np.sqrt(lowest_variance + noise) / allowed
+        leaps = (over > 1) | (beyond & (excess > 0) & (over > 0.5)) | risen[rows]
+        stays_up = (leap > 0) & (excess > leap / 2)  # no step has taken the last gain back
+        up = found.up[rows] = (leaps | stays_up) & comparable
+        down = found.down[rows] = beyond & (excess < 0) & ~up & ~skipped[rows] & comparable
+        found.rise[rows] = (value - line.level) / np.sqrt(line.level_variance + noise) / allowed
+
+        left_out = up & ~readings.confirmed[rows]
+        leap = np.where(left_out, excess, 0)
+        anew, taken = up | ~comparable, ~left_out & ~skipped[rows]
+        ahead = ahead.restarted(anew | down, value)
+        ahead = ahead._replace(rate_variance=ahead.rate_variance + down * (_FIRST_RATE * unit) ** 2)
+        ahead = ahead.given(value, noise)
+        line = Lines(*(np.where(taken, new, old)[:going_on] for new, old in zip(ahead, line, strict=True)))
+
+        bound, old_bound = ahead.level + np.sqrt(ahead.level_variance), lowest + np.sqrt(lowest_variance)
+        lower = taken & (anew | (bound < old_bound))
+        lowest = np.where(lower, ahead.level, lowest)[:going_on]
+        lowest_variance = np.where(lower, ahead.level_variance, lowest_variance)[:going_on]
+        years = np.where(taken, readings.years[rows], years)[:going_on]
+        leap, unit = leap[:going_on], unit[:going_on]
+
+
+def _stepped_up(readings: PointReadings, change: Floats, leaps: Bools) -> Bools:
+    """A sensor's rows from a leap on, until one is confirmed or a day takes half of the leap back."""
+    row = np.arange(len(change))
+    leaps = leaps & readings.sensor & ~readings.sensor_fitted & ~readings.confirmed
+    last_leap = np.maximum.accumulate(np.where(leaps, row, -1))
+    ends = (readings.position == 0) | (change < -change[last_leap] / 2) | np.roll(readings.confirmed, 1)
+    return last_leap >= np.maximum.accumulate(np.where(ends, row, 0))
+
+
+def _outvoted(readings: PointReadings, limit: Floats) -> Bools:
+    """By row: whether the next readings are all clearly above it, and nearer to the one before."""
+    value = readings.value
+    after = np.min([np.roll(value, -ahead) for ahead in range(1, OUTVOTED_BY + 1)], axis=0)
+    left = readings.points.lengths[readings.points.owner] - readings.position - 1
+    return (left >= OUTVOTED_BY) & (after - value > (np.roll(value, 1) - value) / 2) & (after - value > limit)
+
+
+def _frozen(readings: PointReadings) -> Bools:
+    """A sensor's last run of one value, but for its first row, if noise or loss should have moved it."""
+    points, value, years = readings.points, readings.value, readings.years
+    if not readings.sensor.any():
+        return readings.sensor
+    step = np.where(readings.position > 0, np.diff(value, prepend=0), 0)
+    since = np.maximum(points.last_where((step != 0) | readings.confirmed), points.first_row)
+    in_run = np.arange(len(value)) > since[points.owner]
+    before = readings.sensor & ~in_run
+    days, earlier = points.sum(in_run * readings.days), points.sum(before)
+
+    digit = np.maximum(resolution(readings), 1e-9)
+    repeats = (points.sum(before & (step == 0)) + 1) / (earlier + 2)
+    # A quiet gauge may flicker between two digits and then settle, so the noise must span more than that.
+    is_noisy = points.sum(before & (np.abs(step) > 1.5 * digit[points.owner])) > earlier / 10
+    noise_would_move = is_noisy & (repeats**days < _FROZEN_CHANCE)
+
+    lost = _slope(years, value, points, before) * (years[since] - years[points.last_row])
+    fell = points.max(np.where(before, value, np.nan)) - value[since]
+    loss_would_move = np.minimum(lost, fell) > 3 * digit
+    stuck = (days >= _FROZEN_DAYS) & (earlier >= SENSOR_DAYS) & (noise_would_move | loss_would_move)
+    return in_run & stuck[points.owner]
+
+
+def _slope(years: Floats, value: Floats, points: Segments, rows: Bools) -> Floats:
+    weight = rows.astype(np.float64)
+    dt = weight * (years - points.mean(years, weight)[points.owner])
+    return ratio(points.sum(dt * value), points.sum(dt * dt))
