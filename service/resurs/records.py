@@ -99,6 +99,7 @@ class StoredReading(NamedTuple):
     stamped: bool
     correction: str | None  # why it no longer stands, if it does not
     key: tuple[int, int, int]  # its place in the store's order
+    confirmation: str | None = None  # why it was accepted, and by whom, if it was
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,13 +133,21 @@ class History:
     high: Floats
     count: Ints
     samples: Mapping[int, Floats]  # by row, for days with several unnamed readings: their values, sorted
+    # By row, for days with readings that were confirmed and still stand: their values, oldest first.
+    confirmed_values: Mapping[int, Floats] = field(default_factory=dict)
+
+    @property
+    def confirmed(self) -> Bools:
+        """By row: whether someone has confirmed a reading of that day."""
+        flags = np.zeros(len(self.time_us), dtype=bool)
+        flags[list(self.confirmed_values)] = True
+        return flags
 
     def select(self, chosen: Ints) -> Self:
         """The history of the series with these indices."""
         lengths = np.diff(self.start)[chosen]
         start = np.concatenate(([0], np.cumsum(lengths)))
         rows = np.repeat(self.start[chosen] - start[:-1], lengths) + np.arange(start[-1])
-        sampled = np.flatnonzero(np.isin(rows, list(self.samples)))
         return type(self)(
             series=[self.series[i] for i in chosen.tolist()],
             start=start,
@@ -149,8 +158,13 @@ class History:
             low=self.low[rows],
             high=self.high[rows],
             count=self.count[rows],
-            samples={row: self.samples[int(rows[row])] for row in sampled.tolist()},
+            samples=_of_rows(self.samples, rows),
+            confirmed_values=_of_rows(self.confirmed_values, rows),
         )
+
+
+def _of_rows(by_row: Mapping[int, Floats], rows: Ints) -> dict[int, Floats]:
+    return {row: by_row[int(rows[row])] for row in np.flatnonzero(np.isin(rows, list(by_row))).tolist()}
 
 
 class Baseline(NamedTuple):
@@ -169,6 +183,7 @@ class EventType(StrEnum):
     REPLACED = "replaced"
     CRACK_REPAIRED = "crack-repaired"
     LIFE_EXTENDED = "life-extended"
+    PRESSURE_CHANGED = "pressure-changed"
 
 
 @dataclass(frozen=True)
@@ -184,3 +199,5 @@ class Event:
     years: float | None = None  # the length of an extension
     id: int | None = None  # given by the store
     withdrawn: str | None = None  # why it was withdrawn, if it was
+    previous_pressure_mpa: float | None = None  # the working pressure before a change
+    last_sound: datetime | None = None  # a failure that was found later happened between this and `time`

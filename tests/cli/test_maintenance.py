@@ -40,6 +40,7 @@ def full(tmp_path, store_url):
             [("W-7", "crack_length", "шов", "2024-05-15", 1 / 3), ("W-7", "cycles", "", "1969-05-15", 5)],
         )
         store.corrections.retract(Selection(value=5), "a slip")
+        store.corrections.confirm(Selection(value=9.5), "read twice")
         store.events.add([Event("W-7", EventType.IN_SERVICE, at("2020-01-01"))])
         store.results.save(assess_site(load_site(config), store, now()))
     assert all(contents(config).values())

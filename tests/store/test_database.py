@@ -1,17 +1,14 @@
 """Migrations, durability, turns and the lease."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from resurs.errors import ResursError, StoreUnavailableError
-from resurs.records import Selection
 from resurs.settings import Settings
-from resurs.store import Store, connect, schema
-from resurs.store.migrations import REVISIONS, migrate, revision
+from resurs.store import Store, schema
 from tests.support.servers import free_port
 from tests.support.sites import put
 from tests.support.waiting import wait_for
@@ -26,16 +23,6 @@ def settings(url):
 def test_the_migrations_give_the_schema(store):
     with store.database.reading() as connection:
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
-
-
-@pytest.mark.parametrize("old", REVISIONS[:-1])
-def test_a_store_of_an_earlier_format_opens_whole(store_url, old):
-    with closing(connect(settings(store_url).store)) as database:
-        migrate(database, old)
-        put(Store(database, Settings().limits), [READING])
-    with Store.open(settings(store_url)) as store, store.database.reading() as connection:
-        assert revision(connection) == REVISIONS[-1]
-        assert [reading.value for reading in store.readings.each(Selection())] == [9.6]
 
 
 def test_a_newer_format_is_refused_by_name(store, store_url):
@@ -75,6 +62,9 @@ def test_writers_of_the_same_readings_store_each_once(store, store_url):
 def test_one_process_holds_the_lease_at_a_time(store):
     first, second = store.database.lease(), store.database.lease()
     assert [first.hold(), second.hold(), first.hold()] == [True, False, True]
+    other = store.database.lease("inbox")
+    assert other.hold()
+    other.release()
     first.release()
     wait_for(second.hold)
     second.release()

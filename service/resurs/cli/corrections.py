@@ -1,4 +1,4 @@
-"""`resurs imports`, `retract` and `rejects`: what came in, and how to put it right."""
+"""`resurs imports`, `retract`, `confirm` and `rejects`: what came in, and how to put it right."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -6,13 +6,28 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from resurs.cli.options import DEFAULT_CONFIG, Config, Format, FormatOption, login, opened, parse_time
+from resurs.cli.options import DEFAULT_CONFIG, Config, Format, FormatOption, opened
 from resurs.cli.output import print_json, print_rows, printable
-from resurs.clock import iso
+from resurs.cli.selectors import (
+    Author,
+    Choice,
+    Every,
+    Import,
+    OfAsset,
+    OfPoint,
+    OfQuantity,
+    OfTime,
+    OfValue,
+    Reason,
+    Since,
+    Until,
+    check_matches,
+    signed,
+)
 from resurs.errors import ResursError
 
 if TYPE_CHECKING:
-    from resurs.records import KeptReject, Selection, Source
+    from resurs.records import KeptReject, Source
     from resurs.site import Site
     from resurs.store import Store
 
@@ -21,10 +36,6 @@ app = typer.Typer()
 _TABLE_ROWS = 200
 _RAW_SHOWN = 100
 _PAGE = 20_000
-
-Import = Annotated[
-    int | None, typer.Option("--import", metavar="N", help="An import, by its number in `resurs imports`.")
-]
 
 
 @app.command()
@@ -48,19 +59,17 @@ def _state(source: "Source") -> str:
 
 @app.command()
 def retract(
-    reason: Annotated[str, typer.Option(help="Why. It is kept with the readings.")],
-    asset: Annotated[str | None, typer.Argument(help="The asset whose readings are meant.")] = None,
-    quantity: Annotated[str | None, typer.Option(help="Only this quantity.")] = None,
-    point: Annotated[str | None, typer.Option(help="Only this point.")] = None,
-    time: Annotated[
-        str | None, typer.Option(metavar="WHEN", help="Only this time, or this whole day.")
-    ] = None,
-    since: Annotated[str | None, typer.Option(metavar="TIME", help="Only from this time.")] = None,
-    until: Annotated[str | None, typer.Option(metavar="TIME", help="Only up to this time.")] = None,
-    value: Annotated[float | None, typer.Option(help="Only this value, in mm or HB.")] = None,
+    reason: Reason,
+    asset: OfAsset = None,
+    quantity: OfQuantity = None,
+    point: OfPoint = None,
+    time: OfTime = None,
+    since: Since = None,
+    until: Until = None,
+    value: OfValue = None,
     source: Import = None,
-    every: Annotated[bool, typer.Option("--all", help="Go ahead though several readings match.")] = False,
-    author: Annotated[str | None, typer.Option(help="Who answers for it. Default: your login name.")] = None,
+    every: Every = False,
+    author: Author = None,
     format: FormatOption = Format.TABLE,
     config: Config = DEFAULT_CONFIG,
 ) -> None:
@@ -68,51 +77,49 @@ def retract(
 
     Assessments follow. The readings stay in the store with the reason: `resurs readings --audit` shows them.
     """
-    from resurs.ingest.labels import find_quantity
-    from resurs.records import Quantity, Selection
+    from resurs.records import Selection
 
-    if not reason.strip():
-        raise typer.BadParameter("say why, in a few words", param_hint="--reason")
-    if not asset and source is None:
-        raise typer.BadParameter("name an asset, or an import with --import N")
-    if quantity and not find_quantity(quantity):
-        raise typer.BadParameter(f"choose from {', '.join(Quantity)}", param_hint="--quantity")
-    if time and (since or until):
-        raise typer.BadParameter("it does not go with --since or --until", param_hint="--time")
+    signature = signed(reason, author)
+    choice = Choice(asset, quantity, point, time, since, until, value, source)
     with opened(config) as (site, store):
-        since, until = since or time, until or time
-        selection = Selection(
-            assets=[asset] if asset else (),
-            quantity=find_quantity(quantity) if quantity else None,
-            point=point,
-            since=parse_time(since, site, "--time" if time else "--since") if since else None,
-            until=parse_time(until, site, "--until", end_of_day=True) if until else None,
-            value=value,
-            source_id=source,
-        )
+        selection = choice.selection(site)
         if source is not None and selection == Selection(source_id=source):
-            count = store.corrections.retract_import(source, reason.strip(), author or login())
+            count = store.corrections.retract_import(source, *signature)
         else:
-            _check_choice(store, selection, every)
-            count = store.corrections.retract(selection, reason.strip(), author or login())
+            check_matches(store, selection, every, "retracted")
+            count = store.corrections.retract(selection, *signature)
     _print_counts({"retracted": count}, format)
 
 
-def _check_choice(store: "Store", selection: "Selection", every: bool) -> None:
-    found = store.readings.page(selection, 11)
-    if not found:
-        raise ResursError(
-            "no standing reading matches. `resurs readings ASSET --audit` lists what is stored."
-        )
-    if len(found) > 1 and not every:
-        lines = (
-            f"  {r.asset} {r.quantity} {r.point or '–'} {iso(r.time)} {r.value:.10g} {r.quantity.unit}"
-            for r in found[:10]
-        )
-        raise ResursError(
-            "several readings match, so none was retracted. Narrow the choice, or pass --all.\n"
-            + "\n".join([*lines, *["  and more"] * (len(found) > 10)])
-        )
+@app.command()
+def confirm(
+    reason: Reason,
+    asset: OfAsset = None,
+    quantity: OfQuantity = None,
+    point: OfPoint = None,
+    time: OfTime = None,
+    since: Since = None,
+    until: Until = None,
+    value: OfValue = None,
+    source: Import = None,
+    every: Every = False,
+    author: Author = None,
+    format: FormatOption = Format.TABLE,
+    config: Config = DEFAULT_CONFIG,
+) -> None:
+    """Accept a suspect reading as true.
+
+    Assessments follow. The reading is not changed, and `resurs readings` shows who confirmed it and why.
+    """
+    signature = signed(reason, author)
+    choice = Choice(asset, quantity, point, time, since, until, value, source)
+    with opened(config) as (site, store):
+        selection = choice.selection(site)
+        check_matches(store, selection, every, "confirmed")
+        count = store.corrections.confirm(selection, *signature)
+    _print_counts({"confirmed": count}, format)
+    if not count:
+        typer.echo("What matches was confirmed before.", err=True)
 
 
 @app.command()

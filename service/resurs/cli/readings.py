@@ -27,7 +27,7 @@ def readings(
     format: FormatOption = Format.TABLE,
     config: Config = DEFAULT_CONFIG,
 ) -> None:
-    """List stored readings, in mm and HB. As CSV they import again unchanged."""
+    """List stored readings, each in its quantity's unit. As CSV they import again unchanged."""
     from itertools import islice
 
     from resurs.assess.assessor import watched
@@ -50,12 +50,15 @@ def readings(
         sources = (
             {source.id: f"{source.id}: {source.name}" for source in store.sources.recent()} if audit else {}
         )
+        with_confirmation = audit or format is not Format.CSV  # the plain CSV is the canonical table
         rows = (
             (r.asset, r.quantity.value, r.point, r.time, r.value, r.quantity.unit)
             + ((sources.get(r.source_id), r.stamped, r.correction) if audit else ())
+            + (r.confirmation,) * with_confirmation
             for r in store.readings.each(selection)
         )
         columns = _CANONICAL + (("source", "stamped", "correction") if audit else ())
+        columns += ("confirmed",) * with_confirmation
         print_rows(columns, islice(rows, _TABLE_ROWS) if format is Format.TABLE else rows, format)
         if next(rows, None):
             typer.echo(f"These are the first {_TABLE_ROWS:,}. --format csv gives all.", err=True)

@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,7 +14,6 @@ from resurs.cli.options import DEFAULT_CONFIG, Config, Format, FormatOption, log
 from resurs.cli.output import print_rows, printable
 from resurs.cli.table_options import Encoding, Sheet
 from resurs.errors import ResursError
-from resurs.register.units import DURATION_YEARS
 from resurs.tables.times import parse_zone
 
 if TYPE_CHECKING:
@@ -25,7 +24,11 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _COLUMNS = ("id", "asset", "event", "date", "point", "years", "author", "reason", "withdrawn")
-_EVENTS = "in-service, failed, removed, replaced, crack-repaired or life-extended, or the same in Russian."
+_COLUMNS_OF_DETAILS = ("previous", "last_sound")
+_EVENTS = (
+    "in-service, failed, removed, replaced, crack-repaired, life-extended or pressure-changed, "
+    "or the same in Russian."
+)
 
 
 class Order(StrEnum):
@@ -49,8 +52,23 @@ def record(
     years: Annotated[
         str | None, typer.Option(metavar="N", help='The length of an extension: 5, or "18 months".')
     ] = None,
+    previous: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PRESSURE",
+            help='The pressure before a change, such as "4 MPa". The register holds the present one.',
+        ),
+    ] = None,
+    last_sound: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="For a failure found at an inspection: when the unit was last seen sound, or `new`.",
+        ),
+    ] = None,
     file: Annotated[
-        Path | None, typer.Option(help="Import a table: asset, event, date, author, reason, point, years.")
+        Path | None,
+        typer.Option(help="Import a table: asset, event, date, and columns named like these options."),
     ] = None,
     sheet: Sheet = "",
     encoding: Encoding = "",
@@ -68,7 +86,15 @@ def record(
     For example: resurs record N2-101 replaced --date 2025-03-01 --reason "Thin elbow". With no arguments,
     every event is listed.
     """
-    details: dict[str, object] = {"--date": date, "--point": point, "--years": years}
+    from resurs.ingest.typed_events import typed_event
+
+    details: dict[str, object] = {
+        "--date": date,
+        "--point": point,
+        "--years": years,
+        "--previous": previous,
+        "--last-sound": last_sound,
+    }
     signed: dict[str, object] = {"--author": author, "--reason": reason}
     if file:
         _refuse("--file", {"ASSET": asset, "--withdraw": withdraw, **details, **signed})
@@ -84,7 +110,13 @@ def record(
         elif withdraw is not None:
             _withdraw(site, store, withdraw, reason, author or login(), format)
         elif asset and event:
-            typed = _typed(site, store, asset, " ".join(event), date, order, years)
+            texts = {"date": date, "years": years, "previous": previous, "last_sound": last_sound}
+            try:
+                typed = typed_event(
+                    site, store, asset, " ".join(event), clock.now(), date_format=order, **texts
+                )
+            except ValueError as error:
+                raise typer.BadParameter(str(error)) from None
             _record(site, store, replace(typed, author=author or login(), reason=reason, point=point), format)
         else:
             _list(site, store, asset, format)
@@ -93,40 +125,6 @@ def record(
 def _refuse(mode: str, given: dict[str, object]) -> None:
     if name := next((name for name, value in given.items() if value not in (None, "")), None):
         raise typer.BadParameter(f"{name} does not go with {mode}")
-
-
-def _typed(
-    site: "Site",
-    store: "Store",
-    asset: str,
-    words: str,
-    date: str | None,
-    date_format: str,
-    years: str | None,
-) -> "Event":
-    from resurs.ingest.events import event_type
-    from resurs.records import Event
-
-    try:
-        length = None
-        if years is not None:
-            length = DURATION_YEARS.parse(f"{years} yr" if years[-1:].isdigit() else years)
-        time = clock.now() if date is None else _time(site, store, asset, date, date_format)
-        return Event(asset, event_type(words), time, years=length)
-    except ValueError as error:
-        raise typer.BadParameter(str(error)) from None
-
-
-def _time(site: "Site", store: "Store", asset: str, date: str, date_format: str) -> datetime:
-    """A bare date is its start, unless that would put it before an event of that day which has a time."""
-    from resurs.tables.times import parse_time
-
-    tables = site.settings.csv
-    time = clock.from_us(parse_time(date, parse_zone(tables.timezone), date_format or tables.date_format))
-    if ":" in date:
-        return time
-    others = (event.time for event in store.events.of(asset) if event.withdrawn is None)
-    return max((other for other in others if time <= other < time + timedelta(days=1)), default=time)
 
 
 def _record(site: "Site", store: "Store", event: "Event", format: Format) -> None:
@@ -139,23 +137,19 @@ def _record(site: "Site", store: "Store", event: "Event", format: Format) -> Non
 
 
 def _withdraw(site: "Site", store: "Store", number: int, reason: str, author: str, format: Format) -> None:
-    from resurs.ingest.events import MAX_TEXT_LENGTH
+    from resurs.ingest.typed_events import withdraw_event
 
-    if not 0 < len(reason.strip()) <= MAX_TEXT_LENGTH:
-        raise typer.BadParameter(f"say why, in up to {MAX_TEXT_LENGTH} characters", param_hint="--reason")
-    event = next((event for event in store.events.of() if event.id == number), None)
-    if event is None:
-        raise ResursError(f"there is no event number {number}. `resurs record` lists them.")
-    if event.withdrawn is None:
-        signature = ", ".join(filter(None, [author, f"{clock.now():%Y-%m-%d}"]))
-        store.events.withdraw(number, f"{reason} ({signature})")
+    try:
+        event = withdraw_event(store, number, reason, author, clock.now())
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--reason") from None
     done = "Withdrawn" if event.withdrawn is None else "It was withdrawn before"
     _conclude(site, store, event.asset, done, format)
 
 
 def _conclude(site: "Site", store: "Store", name: str, done: str, format: Format) -> None:
     """Show the asset's events, and the state that they leave it in."""
-    from resurs.register.service_record import service_record
+    from resurs.register.service_record import service_record, unchanged_pressure
 
     events = store.events.of(name)
     _print(site, events, format)
@@ -164,7 +158,7 @@ def _conclude(site: "Site", store: "Store", name: str, done: str, format: Format
     unit = record.units[-1]
     age = f"; its age counts from {unit.in_service:%Y-%m-%d}" if unit.in_service and not unit.stopped else ""
     print(f"{done}. {asset.id if asset else name} now stands as {unit.state}{age}.", file=sys.stderr)
-    for event, fault in record.faults:
+    for event, fault in [*record.faults, *(unchanged_pressure(asset, events) if asset else ())]:
         print(f"Check event {event.id} ({event.type}): {fault}.", file=sys.stderr)
 
 
@@ -201,8 +195,24 @@ def _print(site: "Site", events: list["Event"], format: Format) -> None:
         local = time.astimezone(zone)
         return local.date() if format is Format.TABLE and local.time() == datetime.min.time() else time
 
+    def details(event: "Event") -> tuple[object, object]:
+        """The pressure carries its unit, so that the listing imports again."""
+        previous = event.previous_pressure_mpa
+        return previous and f"{previous:.10g} MPa", event.last_sound and when(event.last_sound)
+
     rows = (
-        (e.id, e.asset, e.type.value, when(e.time), e.point, e.years, e.author, e.reason, e.withdrawn)
+        (
+            e.id,
+            e.asset,
+            e.type.value,
+            when(e.time),
+            e.point,
+            e.years,
+            e.author,
+            e.reason,
+            e.withdrawn,
+            *details(e),
+        )
         for e in events
     )
-    print_rows(_COLUMNS, rows, format)
+    print_rows(_COLUMNS + _COLUMNS_OF_DETAILS, rows, format)

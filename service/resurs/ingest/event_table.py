@@ -1,23 +1,23 @@
-"""Imports a table of life events: asset, event and date, and optionally author, reason, point and years."""
+"""Imports a table of life events: asset, event and date, and optionally each event's details."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from resurs.clock import from_us
 from resurs.errors import ResursError
-from resurs.ingest.events import Recorded, event_type, record_events
+from resurs.ingest.events import SINCE_NEW, Recorded, event_type, means_new, record_events
 from resurs.records import Event
-from resurs.register.units import DURATION_YEARS
 from resurs.settings.csv import TableOptions
 from resurs.site import Site
 from resurs.store import Store
 from resurs.tables.cells import is_gap
-from resurs.tables.columns import Chunk, Column
+from resurs.tables.columns import Chunk
 from resurs.tables.headers import Vocabulary
 from resurs.tables.reader import Sizes, Table, read_table
 from resurs.tables.times import parse_zone
+from resurs.units import DURATION_YEARS, STRESS_MPA, Dimension
 
 MAX_ROWS = 500_000
 
@@ -30,10 +30,14 @@ _WORDS = Vocabulary(
         "reason": "cause|причина|основание||comment|note|notes|description|примечание|комментарий",
         "point": "crack|точка|трещина",
         "years": "extension|extended by|продление|срок продления|лет|годы",
+        "previous": "previous pressure|old pressure|pressure before"
+        "|прежнее давление|предыдущее давление|давление до",
+        "last_sound": "last sound|last seen sound|last good|last ok"
+        "|последний исправный осмотр|исправен на дату",
         "time": "время",
         "withdrawn": "",
     },
-    DURATION_YEARS.knows,
+    lambda unit: DURATION_YEARS.knows(unit) or STRESS_MPA.knows(unit),
 )
 
 
@@ -68,45 +72,86 @@ class _Reader:
         if missing:
             raise ResursError(
                 f"{table.place(table.header.line)}: no column is named {' or '.join(missing)}. A table of "
-                "events has asset, event and date, and may have author, reason, point and years."
+                "events has asset, event and date, and may have author, reason, point, years, previous "
+                "and last_sound."
             )
-        self.times = table.times(self.when[:1], parse_zone(options.timezone), options.date_format)
-        self.numbers = table.numbers([])  # no extension runs to thousands, so a mark is always a decimal one
-        self.years_unit = table.headings[roles["years"]].unit if "years" in roles else ""
+        dates = [*self.when[:1], *(roles[role] for role in roles.keys() & {"last_sound"})]
+        self.times = table.times(dates, parse_zone(options.timezone), options.date_format)
+        self._years = _Amounts(table, "years", DURATION_YEARS, "yr", may_be_thousands=False)
+        self._previous = _Amounts(table, "previous", STRESS_MPA, "", may_be_thousands=True)
         self.faults: dict[int, str] = {}
         self.withdrawn = 0
 
     def read(self, chunk: Chunk) -> Iterator[tuple[int, Event]]:
-        blank = Column.constant("", len(chunk))
         times = self.times.read([chunk.columns[column] for column in self.when])
-        years = self.numbers.read(
-            chunk.columns[self.roles["years"]] if "years" in self.roles else blank, True
-        )
+        years, previous_mpa = self._years.read(chunk), self._previous.read(chunk)
+        last_sound = self._last_sound(chunk)
         for row, (line, cells) in enumerate(chunk.rows()):
             given = {role: cells[column] for role, column in self.roles.items()}
             try:
-                if fault := chunk.broken.get(line) or times.faults.get(row) or years.faults.get(row):
+                if fault := chunk.broken.get(line) or times.faults.get(row):
                     raise ValueError(fault)
                 if not is_gap(given.get("withdrawn", "")):
                     self.withdrawn += 1
                     continue
-                length = None
-                if not years.gaps[row]:
-                    unit = years.units[row] or self.years_unit or "yr"
-                    length = float(years.values[row]) * DURATION_YEARS.size(unit)
-                yield line, _event(given, from_us(times.time_us[row]), length)
+                point = given.get("point", "")
+                event = Event(
+                    given["asset"],
+                    event_type(given["event"]),
+                    from_us(times.time_us[row]),
+                    given.get("author", ""),
+                    given.get("reason", ""),
+                    None if is_gap(point) else point,
+                    years(row),
+                    previous_pressure_mpa=previous_mpa(row),
+                    last_sound=last_sound(row, given.get("last_sound", "")),
+                )
+                yield line, event
             except ValueError as error:
                 self.faults[line] = str(error)
 
+    def _last_sound(self, chunk: Chunk) -> Callable[[int, str], datetime | None]:
+        if "last_sound" not in self.roles:
+            return lambda row, text: None
+        times = self.times.read([chunk.columns[self.roles["last_sound"]]])
 
-def _event(given: dict[str, str], time: datetime, years: float | None) -> Event:
-    author, reason, point = (given.get(role, "") for role in ("author", "reason", "point"))
-    return Event(
-        given["asset"],
-        event_type(given["event"]),
-        time,
-        author,
-        reason,
-        None if is_gap(point) else point,
-        years,
-    )
+        def of(row: int, text: str) -> datetime | None:
+            if is_gap(text):
+                return None
+            if means_new(text):
+                return SINCE_NEW
+            if row in times.faults:
+                raise ValueError(f"last_sound: {times.faults[row]}")
+            return from_us(times.time_us[row])
+
+        return of
+
+
+class _Amounts:
+    """A column, if the table has it, of numbers whose unit stands in the cell or in the header."""
+
+    def __init__(
+        self, table: Table, role: str, dimension: Dimension, unit: str, *, may_be_thousands: bool
+    ) -> None:
+        self._role, self._dimension, self._may_be_thousands = role, dimension, may_be_thousands
+        self._column = table.roles().get(role)
+        self._unit = unit if self._column is None else table.headings[self._column].unit or unit
+        self._numbers = table.numbers([] if self._column is None else [self._column])
+
+    def read(self, chunk: Chunk) -> Callable[[int], float | None]:
+        """Gives the amount in a row, or raises ValueError."""
+        if self._column is None:
+            return lambda row: None
+        amounts = self._numbers.read(chunk.columns[self._column], not self._may_be_thousands)
+
+        def of(row: int) -> float | None:
+            if row in amounts.faults:
+                raise ValueError(amounts.faults[row])
+            if amounts.gaps[row]:
+                return None
+            if not (unit := amounts.units[row] or self._unit):
+                example = self._dimension.example
+                raise ValueError(f'{self._role} needs a unit, in its header or in the cell: "{example}"')
+            return float(amounts.values[row]) * self._dimension.size(unit)
+
+        return of

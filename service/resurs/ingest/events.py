@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import UTC, datetime
 
 from resurs.clock import iso
 from resurs.errors import suggestion
@@ -16,6 +16,8 @@ from resurs.tables.headers import key
 
 MAX_TEXT_LENGTH = 2000
 MAX_EXTENSION_YEARS = 100
+MAX_PRESSURE_MPA = 2000
+SINCE_NEW = datetime.min.replace(tzinfo=UTC)  # a `last_sound` that stands for the unit's entry into service
 
 _SPELLINGS = {
     EventType.IN_SERVICE: "put in service|put into service|returned to service|commissioned|installed"
@@ -28,8 +30,11 @@ _SPELLINGS = {
     "|заварка трещины",
     EventType.LIFE_EXTENDED: "life extension|extended|extension"
     "|продление|продление ресурса|ресурс продлён|продление срока службы",
+    EventType.PRESSURE_CHANGED: "pressure change|pressure raised|pressure lowered|rerated|derated|uprated"
+    "|изменение давления|давление изменено|повышение давления|снижение давления",
 }
 _TYPES = {key(name): type for type, names in _SPELLINGS.items() for name in (type, *names.split("|"))}
+_NEW = {key(word) for word in ("new", "since new", "0", "новый", "с начала эксплуатации")}
 
 
 @dataclass
@@ -48,6 +53,11 @@ def event_type(text: str) -> EventType:
         return found
     problem = f"unknown event {text[:60]!r}" if text else "the event is missing"
     raise ValueError(f"{problem}. Choose from: {', '.join(EventType)}.")
+
+
+def means_new(text: str) -> bool:
+    """Whether a `last_sound` says that the unit was last seen sound when it was new."""
+    return key(text) in _NEW
 
 
 def find_asset(register: Register, name: str) -> Asset:
@@ -79,9 +89,11 @@ def record_events(
             if not (renew and event.withdrawn is not None):
                 known[fold(event.asset)].append(event)
         for name, own in by_asset.items():
-            new = _without_repeats(own, known[fold(name)], cracks[name], outcome)
+            asset = find_asset(register, name)
             standing = [event for event in known[fold(name)] if event.withdrawn is None]
-            outcome.stored += _in_possible_order(find_asset(register, name), standing, new, outcome)
+            dated = _dated_since_new(asset, standing, own, outcome)
+            new = _without_repeats(dated, known[fold(name)], cracks[name], outcome)
+            outcome.stored += _in_possible_order(asset, standing, new, outcome)
         return outcome.stored
 
     store.events.add_chosen(choose)
@@ -103,8 +115,49 @@ def _checked(event: Event, register: Register, now: datetime) -> Event:
         )
     if event.point and event.type is not EventType.CRACK_REPAIRED:
         raise ValueError(f"a point belongs to crack-repaired; {event.type} is said of the whole asset")
+    _check_previous_pressure(event)
+    _check_last_sound(event)
     point = checked_name(event.point) if event.point else None
     return replace(event, asset=asset.id, point=point, years=event.years or None)
+
+
+def _check_previous_pressure(event: Event) -> None:
+    if event.type is not EventType.PRESSURE_CHANGED:
+        if event.previous_pressure_mpa is not None:
+            raise ValueError(f"a previous pressure belongs to pressure-changed, not to {event.type}")
+    elif event.previous_pressure_mpa is None or not 0 < event.previous_pressure_mpa <= MAX_PRESSURE_MPA:
+        raise ValueError(
+            'pressure-changed needs the previous pressure, such as "4 MPa": '
+            f"above 0, up to {MAX_PRESSURE_MPA} MPa"
+        )
+
+
+def _check_last_sound(event: Event) -> None:
+    if event.last_sound and event.type is not EventType.FAILED:
+        raise ValueError(f"last_sound belongs to failed, not to {event.type}")
+    if event.last_sound and event.last_sound > event.time:
+        raise ValueError(
+            f"it cannot have been sound on {_when(event.last_sound)}, after it failed on {_when(event.time)}"
+        )
+
+
+def _dated_since_new(
+    asset: Asset, standing: Sequence[Event], events: Mapping[int, Event], outcome: Recorded
+) -> dict[int, Event]:
+    """The events, with the date at which the failed unit entered service in the place of SINCE_NEW."""
+    dated = dict(events)
+    if undated := {number: event for number, event in events.items() if event.last_sound == SINCE_NEW}:
+        units = service_record(asset.in_service, [*standing, *events.values()]).units
+        starts = [unit.in_service for unit in units if unit.in_service]
+        for number, event in undated.items():
+            if start := max((start for start in starts if start < event.time), default=None):
+                dated[number] = replace(event, last_sound=start)
+            else:
+                del dated[number]
+                outcome.refused[number] = (
+                    f"it is not known when {asset.id} was new: give it an in_service before the failure"
+                )
+    return dated
 
 
 def _crack_points(
@@ -115,10 +168,11 @@ def _crack_points(
         for name, own in by_asset.items()
         if any(e.type is EventType.CRACK_REPAIRED for e in own.values())
     ]
-    points = defaultdict(list)
-    for series in store.history(repaired, now, quantities=[Quantity.CRACK_LENGTH], exact=False).series:
-        points[series.asset].append(series.point)
-    return points
+    sizes = [quantity for quantity in Quantity if quantity.of_crack]
+    points: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for series in store.history(repaired, now, quantities=sizes, exact=False).series:
+        points[series.asset][fold(series.point)] = series.point
+    return defaultdict(list, {asset: list(own.values()) for asset, own in points.items()})
 
 
 def _which_crack(point: str | None, cracks: Sequence[str]) -> str:
@@ -138,14 +192,16 @@ def _which_crack(point: str | None, cracks: Sequence[str]) -> str:
 def _without_repeats(
     events: Mapping[int, Event], stored: Sequence[Event], cracks: Sequence[str], outcome: Recorded
 ) -> dict[int, Event]:
-    """An event is its type, its time, and its crack or years. Another author or reason changes nothing."""
+    """An event is its type, its time and its details. Another author or reason changes nothing."""
     known = defaultdict(list)
     for event in stored:
         known[event.type, event.time].append(event)
     new = {}
     for number, event in events.items():
         alike = known[event.type, event.time]
-        same = [other for other in alike if other.years == event.years and _is_same_crack(event, other)]
+        same = [
+            other for other in alike if _details(other) == _details(event) and _is_same_crack(event, other)
+        ]
         try:
             if any(other.withdrawn is None for other in same):
                 outcome.repeated += 1
@@ -159,6 +215,10 @@ def _without_repeats(
     return new
 
 
+def _details(event: Event) -> tuple[float | None, float, datetime | None]:
+    return event.years, round(event.previous_pressure_mpa or 0, 6), event.last_sound
+
+
 def _is_same_crack(event: Event, other: Event) -> bool:
     return event.point is None or fold(event.point) == fold(other.point or "")
 
@@ -168,8 +228,16 @@ def _completed(event: Event, alike: Sequence[Event], cracks: Sequence[str]) -> E
         return replace(event, point=_which_crack(event.point, cracks))
     if rival := next((other for other in alike if other.withdrawn is None), None):
         advice = f"withdraw event {rival.id} first" if rival.id else "keep one"
-        raise ValueError(f"it was extended by {rival.years:g} years at that time already; {advice}")
+        raise ValueError(f"{_stated(rival)} at that time already; {advice}")
     return event
+
+
+def _stated(event: Event) -> str:
+    if event.years:
+        return f"it was extended by {event.years:g} years"
+    if event.previous_pressure_mpa:
+        return f"its pressure changed from {event.previous_pressure_mpa:g} MPa"
+    return "it failed, with another last_sound,"
 
 
 def _in_possible_order(

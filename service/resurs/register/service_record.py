@@ -1,5 +1,6 @@
 """What an asset's life events add up to: the units that have stood in its place, and when each served."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -17,6 +18,7 @@ _RANK = {
     EventType.CRACK_REPAIRED: 3,
     EventType.REMOVED: 4,
     EventType.REPLACED: 5,
+    EventType.PRESSURE_CHANGED: 6,
 }
 
 
@@ -62,7 +64,7 @@ def service_record(in_service: datetime | None, events: Iterable[Event]) -> Serv
 
     An event that cannot have happened is listed and has no effect, but for a failure, which always counts.
     """
-    ordered = in_order(events)
+    ordered = in_order(event for event in events if event.type is not EventType.PRESSURE_CHANGED)
     record = ServiceRecord([Unit([Spell(_first_start(in_service, ordered))])])
     is_new = True
     for event in ordered:
@@ -105,6 +107,18 @@ def as_installed(asset: Asset, events: Sequence[Event]) -> Asset:
         return asset
     in_service = service_record(asset.in_service, events).units[-1].in_service
     return asset if in_service == asset.in_service else asset.model_copy(update={"in_service": in_service})
+
+
+def unchanged_pressure(asset: Asset, events: Iterable[Event]) -> list[tuple[Event, str]]:
+    """The last change of pressure, as a fault, if the register still has the pressure from before it."""
+    changes = in_order(e for e in events if e.previous_pressure_mpa and e.withdrawn is None)
+    if changes and math.isclose(
+        changes[-1].previous_pressure_mpa or 0, asset.pressure_mpa or 0, rel_tol=1e-3
+    ):
+        return [
+            (changes[-1], f"the register still says {asset.pressure_mpa:g} MPa; put the new pressure there")
+        ]
+    return []
 
 
 def in_order(events: Iterable[Event]) -> list[Event]:

@@ -1,19 +1,22 @@
-"""Retracts and supersedes readings. They stay in the store, beside the reason."""
+"""Retracts, supersedes and confirms readings. They stay in the store, beside the reason."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from enum import StrEnum
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, bindparam, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, exists, func, insert, select, update
 
-from resurs.clock import Clock, to_us
+from resurs.clock import Clock, from_us, to_us
 from resurs.errors import ResursError
 from resurs.methods.arrays import Ints
-from resurs.records import Selection, Source, SourceKind
+from resurs.records import Quantity, Selection, Series, Source, SourceKind
 from resurs.store import days, schema, sources
-from resurs.store.database import Database
-from resurs.store.listing import KEY, chosen
+from resurs.store.agenda import mark_series
+from resurs.store.catalogue import known_assets
+from resurs.store.database import Database, slices
+from resurs.store.listing import CONFIRMS, KEY, chosen
 from resurs.store.rejects import discard_from
 
 _readings = schema.readings.c
@@ -22,6 +25,7 @@ _readings = schema.readings.c
 class _Kind(StrEnum):
     SUPERSEDED = "superseded"
     RETRACTED = "retracted"
+    CONFIRMED = "confirmed"
 
 
 class Corrections:
@@ -39,8 +43,40 @@ class Corrections:
                 connection.execute(
                     update(schema.readings).where(*conditions).values(correction_id=correction)
                 )
-                days.rebuild(self._database, connection, keys[:, 0], keys[:, 1])
+                _follow(self._database, connection, keys, self._clock())
             return len(keys)
+
+    def confirm(self, selection: Selection, reason: str, author: str = "") -> int:
+        """Accept the chosen readings that stand, however suspect. Gives the number that this confirmed."""
+        with self._database.writing() as connection:
+            conditions = chosen(replace(selection, corrected=False))
+            keys = _keys(connection, *conditions, ~exists().where(*CONFIRMS))
+            if len(keys):
+                correction = _record(connection, _Kind.CONFIRMED, self._clock(), reason, author)
+                columns = *keys.T, np.full(len(keys), correction)
+                table = schema.confirmations
+                self._database.insert(connection, table, dict(zip(table.c.keys(), columns, strict=True)))
+                _stamp(self._database, connection, keys[:, 0], self._clock())
+                mark_series(connection, keys[:, 0], routine=False)
+            return len(keys)
+
+    def latest(self, assets: Sequence[str]) -> dict[Series, datetime]:
+        """When a reading of each series of these assets was last retracted, superseded or confirmed.
+
+        A series that never was is left out. Assets are spelt as given, and points as in `History`.
+        """
+        series, corrected = schema.series.c, schema.corrected_series.c
+        query = select(series.asset_id, series.quantity, series.point, corrected.time_us)
+        query = query.where(corrected.series_id == series.id)
+        with self._database.reading() as connection:
+            names = {owner: name for name, owner in known_assets(connection, assets).items()}
+            return {
+                Series(names[owner], Quantity(quantity), point): from_us(time_us)
+                for some in slices(list(names))
+                for owner, quantity, point, time_us in connection.execute(
+                    query.where(series.asset_id.in_(some))
+                )
+            }
 
     def retract_import(self, source_id: int, reason: str, author: str = "") -> int:
         """Undo an import: its readings and rejects go, and what it superseded stands again.
@@ -61,7 +97,7 @@ class Corrections:
             own = update(schema.readings).where(_readings.source_id == source_id)
             connection.execute(own.values(correction_id=correction))
             _set_correction(connection, displaced, None)
-            days.rebuild(self._database, connection, keys[:, 0], keys[:, 1])
+            _follow(self._database, connection, keys, self._clock())
             discard_from(connection, source_id)
             connection.execute(
                 update(schema.sources).where(schema.sources.c.id == source_id).values(retracted=reason)
@@ -72,7 +108,20 @@ class Corrections:
 def supersede(database: Database, connection: Connection, keys: Ints, by: Source, now: datetime) -> None:
     """`keys` has a row of series, time and repeat for each reading that gives way."""
     _set_correction(connection, keys, _record(connection, _Kind.SUPERSEDED, now, f"by {by.name}", "", by.id))
+    _follow(database, connection, keys, now)
+
+
+def _follow(database: Database, connection: Connection, keys: Ints, now: datetime) -> None:
+    """Bring up to date what rests on these readings, which no longer stand."""
     days.rebuild(database, connection, keys[:, 0], keys[:, 1])
+    _stamp(database, connection, keys[:, 0], now)
+
+
+def _stamp(database: Database, connection: Connection, series_id: Ints, now: datetime) -> None:
+    distinct = np.unique(series_id)
+    columns = {"series_id": distinct, "time_us": np.full_like(distinct, to_us(now))}
+    later = "(series_id) DO UPDATE SET time_us = excluded.time_us"
+    database.insert(connection, schema.corrected_series, columns, later)
 
 
 def _displaced_by(connection: Connection, source_id: int) -> Ints:

@@ -1,8 +1,9 @@
 """Transactions, and the few bulk operations that SQLite and PostgreSQL each do in their own way."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,9 +21,13 @@ T = TypeVar("T")
 Columns = Mapping[str, NDArray[Any]]
 
 PATIENCE_S = 60.0  # how long a write waits for its turn
+LEADER = "leader"  # the lease on scheduling
 
 _LARGEST_ID = 2**63 - 1
 _PARAMETERS = 10_000  # both databases bind at least three times as many in a statement
+
+# A check that each write in this context must pass, inside its transaction. See leadership.py.
+fence: ContextVar[Callable[[Connection], None] | None] = ContextVar("fence", default=None)
 
 
 class Spans(NamedTuple):
@@ -44,7 +49,7 @@ class Scan(NamedTuple):
 
 
 class Lease(ABC):
-    """The right to schedule, which one process holds at a time and loses when it dies."""
+    """The right to do a job, which one process holds at a time and loses when it dies."""
 
     @abstractmethod
     def hold(self) -> bool:
@@ -70,6 +75,8 @@ class Database(ABC):
     def writing(self) -> Iterator[Connection]:
         """A transaction that is on disk when the block ends."""
         with self.translating(), self._writing() as connection:
+            if check := fence.get():
+                check(connection)
             yield connection
 
     def scan(self, connection: Connection, scan: Scan, spans: Spans) -> NDArray[np.void]:
@@ -89,7 +96,7 @@ class Database(ABC):
         """After rows were inserted with their ids, let new ones follow the greatest."""
 
     @abstractmethod
-    def lease(self) -> Lease: ...
+    def lease(self, name: str = LEADER) -> Lease: ...
 
     def close(self) -> None:
         self.engine.dispose()

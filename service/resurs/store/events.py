@@ -11,9 +11,10 @@ from resurs.register.names import fold
 from resurs.store import schema, state
 from resurs.store.agenda import mark_assets
 from resurs.store.catalogue import asset_ids
-from resurs.store.database import Database, possible_id
+from resurs.store.database import Database, possible_id, time_or_none
 
 _REVISION = "events_revision"
+_DETAILS = "author", "reason", "point", "years", "id", "withdrawn", "previous_pressure_mpa"
 
 _events = schema.events.c
 
@@ -66,6 +67,8 @@ class Events:
                 "time_us": to_us(event.time),
                 "point": event.point,
                 "years": event.years,
+                "previous_pressure_mpa": event.previous_pressure_mpa,
+                "last_sound_us": event.last_sound and to_us(event.last_sound),
                 "author": event.author,
                 "reason": event.reason,
                 "recorded_us": recorded_us,
@@ -79,9 +82,17 @@ class Events:
 
 def _read(connection: Connection, asset: str | None) -> list[Event]:
     assets = schema.assets.c
-    details = (_events[name] for name in ("author", "reason", "point", "years", "id", "withdrawn"))
-    query = select(assets.name, _events.type, _events.time_us, *details).where(assets.id == _events.asset_id)
+    query = select(assets.name, schema.events).where(assets.id == _events.asset_id)
     if asset is not None:
         query = query.where(assets.key == fold(asset))
     rows = connection.execute(query.order_by(_events.time_us, _events.id))
-    return [Event(name, EventType(type), from_us(time_us), *rest) for name, type, time_us, *rest in rows]
+    return [
+        Event(
+            row.name,
+            EventType(row.type),
+            from_us(row.time_us),
+            last_sound=time_or_none(row.last_sound_us),
+            **{name: getattr(row, name) for name in _DETAILS},
+        )
+        for row in rows
+    ]

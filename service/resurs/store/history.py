@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, exists, func, select
 
 from resurs.clock import DAY_US, to_us
 from resurs.methods.arrays import Bools, Floats, Ints
@@ -15,6 +15,7 @@ from resurs.register.names import fold
 from resurs.store import days, schema
 from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, Scan, Spans, slices
+from resurs.store.listing import CONFIRMS
 
 _DAWN_US = -50_000 * DAY_US  # before any reading
 _FIELDS = {"time_us": "i8", "median": "f8", "low": "f8", "high": "f8", "count": "i8"}
@@ -41,6 +42,7 @@ def read_history(
         spans = Spans(ids, _since(series, baselines), np.full_like(ids, to_us(as_of)))
         unnamed = np.array([not one.point for one in series], dtype=bool)
         rows, samples = _read_days(database, connection, spans, unnamed, to_us(as_of), exact)
+        confirmed = _confirmed(connection, rows, spans)
         present, lengths = np.unique(rows["span"], return_counts=True)
         start = np.concatenate(([0], np.cumsum(lengths)))
         latest, latest_time_us = _latest(
@@ -48,7 +50,13 @@ def read_history(
         )
     columns = {name: np.ascontiguousarray(rows[name]) for name in _FIELDS}
     return History(
-        [series[i] for i in present.tolist()], start, latest, latest_time_us, **columns, samples=samples
+        [series[i] for i in present.tolist()],
+        start,
+        latest,
+        latest_time_us,
+        **columns,
+        samples=samples,
+        confirmed_values=confirmed,
     )
 
 
@@ -91,7 +99,7 @@ def _since(series: Sequence[Series], baselines: Iterable[Baseline]) -> Ints:
     for i, (asset, quantity, point) in enumerate(series):
         for baseline in by_asset.get(asset, ()):
             same_point = baseline.point is None or fold(baseline.point) == fold(point)
-            if same_point and (quantity is Quantity.CRACK_LENGTH or not baseline.cracks_only):
+            if same_point and (quantity.of_crack or not baseline.cracks_only):
                 since[i] = max(since[i], baseline.time_us)
     return since
 
@@ -124,6 +132,25 @@ def _read_days(
     kept = rows["count"] > 0
     rows, blobs = rows[kept], blobs[kept]
     return rows, {row: np.frombuffer(blobs[row], "<f8") for row in np.flatnonzero(blobs).tolist()}
+
+
+def _confirmed(connection: Connection, rows: _Rows, spans: Spans) -> dict[int, Floats]:
+    """Like a retraction, a confirmation holds from the time of its reading, whenever it was made."""
+    if not connection.scalar(select(exists().select_from(schema.confirmations))):
+        return {}
+    marks, readings = schema.confirmations.c, schema.readings.c
+    query = select(marks.series_id, marks.time_us, readings.value).order_by(marks.series_id, marks.time_us)
+    query = query.where(*CONFIRMS, readings.correction_id.is_(None))
+    span_of = {series_id: span for span, series_id in enumerate(spans.series_id.tolist())}
+    by_day = defaultdict(list)
+    for some in slices(list(span_of)):
+        for series_id, time_us, value in connection.execute(query.where(marks.series_id.in_(some))):
+            span = span_of[series_id]
+            if spans.first[span] <= time_us <= spans.last[span]:
+                by_day[span, time_us // DAY_US].append(value)
+    wanted = _day_key(*np.array(list(by_day), dtype=np.int64).reshape(-1, 2).T)
+    found = np.searchsorted(_day_key(rows["span"], rows["time_us"] // DAY_US), wanted)
+    return dict(zip(found.tolist(), map(np.array, by_day.values()), strict=True))
 
 
 def _day_key(span: Ints, day: Ints) -> Ints:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sqlalchemy import ColumnElement, Connection, select, tuple_
+from sqlalchemy import ColumnElement, Connection, case, select, tuple_
 
 from resurs.clock import from_us, to_us
 from resurs.records import Quantity, Selection, StoredReading
@@ -14,6 +14,7 @@ _ROWS_PER_PAGE = 20_000
 
 _readings, _series, _assets = schema.readings.c, schema.series.c, schema.assets.c
 KEY = _readings.series_id, _readings.time_us, _readings.repeat
+CONFIRMS = tuple(schema.confirmations.c[column.name] == column for column in KEY)
 
 
 class Listing:
@@ -71,7 +72,12 @@ def _page(
     correction = select(corrections.kind + ": " + corrections.reason).where(
         corrections.id == _readings.correction_id
     )
-    fields = _readings.value, _readings.source_id, _readings.stamped, correction.scalar_subquery()
+    signed = case((corrections.author == "", ""), else_=" (" + corrections.author + ")")
+    confirmation = select(corrections.reason + signed).where(
+        *CONFIRMS, corrections.id == schema.confirmations.c.correction_id
+    )
+    remarks = correction.scalar_subquery(), confirmation.scalar_subquery()
+    fields = _readings.value, _readings.source_id, _readings.stamped, *remarks
     query = select(*KEY, *fields).where(*chosen(selection)).order_by(*KEY).limit(limit)
     if after:
         query = query.where(tuple_(*KEY) > after)
@@ -86,7 +92,7 @@ def _page(
     }
     return [
         StoredReading(
-            *series[i], from_us(time_us), value, source_id, bool(stamped), why, (i, time_us, repeat)
+            *series[i], from_us(time_us), value, source_id, bool(stamped), why, (i, time_us, repeat), accepted
         )
-        for i, time_us, repeat, value, source_id, stamped, why in rows
+        for i, time_us, repeat, value, source_id, stamped, why, accepted in rows
     ]

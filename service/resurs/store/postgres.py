@@ -1,5 +1,6 @@
 """PostgreSQL, through psycopg."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -7,7 +8,7 @@ from sqlalchemy import Connection, Table, create_engine, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from resurs.errors import ResursError
-from resurs.store.database import Columns, Database, Lease, Scan, Spans
+from resurs.store.database import LEADER, Columns, Database, Lease, Scan, Spans
 
 _WRITER_LOCK = 0x5265_7375_7273_0001  # "Resurs" in ASCII, and a number
 _LEADER_LOCK = _WRITER_LOCK + 1
@@ -59,8 +60,8 @@ class Postgres(Database):
             sequence = f"pg_get_serial_sequence('{table.name}', 'id')"
             connection.exec_driver_sql(f"SELECT setval({sequence}, max(id)) FROM {table.name}")
 
-    def lease(self) -> Lease:
-        return _AdvisoryLease(self)
+    def lease(self, name: str = LEADER) -> Lease:
+        return _AdvisoryLease(self, _LEADER_LOCK + (0 if name == LEADER else zlib.crc32(name.encode())))
 
     @contextmanager
     def _reading(self) -> Iterator[Connection]:
@@ -100,8 +101,9 @@ class Postgres(Database):
 class _AdvisoryLease(Lease):
     """A session-level advisory lock, on a connection of its own."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, lock: int) -> None:
         self._database = database
+        self._lock = lock
         self._connection: Connection | None = None
         self._held = False
 
@@ -111,7 +113,7 @@ class _AdvisoryLease(Lease):
                 if self._connection is None:
                     self._connection = self._database.engine.connect()
                     self._connection.execution_options(isolation_level="AUTOCOMMIT")
-                question = "TRUE" if self._held else f"pg_try_advisory_lock({_LEADER_LOCK})"
+                question = "TRUE" if self._held else f"pg_try_advisory_lock({self._lock})"
                 self._held = self._connection.exec_driver_sql(f"SELECT {question}").scalar_one()
             except DBAPIError:
                 self.release()

@@ -1,6 +1,6 @@
 """The tables. A change here needs a migration, and a test checks that the two agree.
 
-Times are whole microseconds since 1970 in UTC, lengths are mm and hardness is HB.
+Times are whole microseconds since 1970 in UTC, and a value is in its quantity's unit.
 """
 
 from sqlalchemy import (
@@ -106,6 +106,23 @@ corrections = Table(
     Column("source_id", BigInteger),  # the import that superseded
 )
 
+confirmations = Table(
+    "confirmations",
+    metadata,
+    Column("series_id", BigInteger, primary_key=True),
+    Column("time_us", BigInteger, primary_key=True),
+    Column("repeat", Integer, primary_key=True),
+    Column("correction_id", BigInteger, nullable=False),  # its author and reason
+    sqlite_with_rowid=False,
+)
+
+corrected_series = Table(
+    "corrected_series",
+    metadata,
+    Column("series_id", BigInteger, primary_key=True, autoincrement=False),
+    Column("time_us", BigInteger, nullable=False),  # of its last retraction, supersession or confirmation
+)
+
 days = Table(
     "days",
     metadata,
@@ -155,6 +172,8 @@ events = Table(
     Column("reason", AnyText, nullable=False),
     Column("recorded_us", BigInteger, nullable=False),
     Column("withdrawn", AnyText),  # why
+    Column("previous_pressure_mpa", Double),
+    Column("last_sound_us", BigInteger),
 )
 
 results = Table(

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import Connection, QueuePool, Table, create_engine
 
-from resurs.store.database import Columns, Database, Lease, Scan, Spans
+from resurs.store.database import LEADER, Columns, Database, Lease, Scan, Spans
 
 _ROWS_PER_INSERT = 250
 _WRITER_CACHE_KIB = 16_000
@@ -56,8 +56,8 @@ class SQLite(Database):
     def resume_ids(self, connection: Connection, table: Table) -> None:
         """SQLite does so by itself."""
 
-    def lease(self) -> Lease:
-        return _FileLease(self.path.with_name(f"{self.path.name}-leader"))
+    def lease(self, name: str = LEADER) -> Lease:
+        return _FileLease(self.path.with_name(f"{self.path.name}-{name}"))
 
     def close(self) -> None:
         super().close()
