@@ -6,7 +6,8 @@ import pytest
 from resurs.methods.curves import interpolate
 from resurs.methods.cycle_counts import running_cycles
 from resurs.methods.fracture import paris_cycles, stress_intensity
-from resurs.methods.growth import Geometry, fit_growth, paris_exposure
+from resurs.methods.growth import Geometry, fit_growth, paris_exposure, with_sizing_error
+from resurs.methods.growth_geometry import TabulatedGeometry
 from resurs.methods.segments import Segments
 from resurs.methods.slow_growth import bound_rate
 from resurs.methods.tracks import make_tracks
@@ -79,9 +80,9 @@ def test_bulging_is_allowed_for():
     mm = np.linspace(10, 25, 8)
     cycles = paris_cycles(10, [*mm, 60], 100, 1e-8, 3.5, 50, 4)
     track, limit = make_tracks(cycles[:-1], mm, 0.1), np.array([60.0])
-    pipe = fit_growth(track, Geometry(limit, np.array([50.0]), np.array([4.0])))
+    pipe = fit_growth(track, Geometry(limit, np.array([50.0]), np.array([4.0])), paris_n=3.5)
     assert pipe.exposure[0, -1] == pytest.approx(cycles[-1] - cycles[-2], rel=0.1)
-    assert fit_growth(track, Geometry.flat(limit)).exposure[0, -1] > 1.3 * pipe.exposure[0, -1]
+    assert fit_growth(track, Geometry.flat(limit), paris_n=3.5).exposure[0, -1] > 1.3 * pipe.exposure[0, -1]
 
 
 def test_the_units_of_length_and_exposure_do_not_matter():
@@ -91,7 +92,7 @@ def test_the_units_of_length_and_exposure_do_not_matter():
     assert large.quantiles() == pytest.approx(small.quantiles() * 1e6)
 
 
-@pytest.mark.parametrize(("n", "stated_n"), [(2, np.nan), (3, np.nan), (4, np.nan), (6, 6)])
+@pytest.mark.parametrize(("n", "stated_n"), [(2, np.nan), (3, np.nan), (4, np.nan), (6, 6), (0, np.nan)])
 def test_the_low_bound_holds_on_simulated_cracks(n, stated_n):
     rng, at = np.random.default_rng(3), np.linspace(0, 0.7, 12)
     paths = [rough_path(rng, 5, 25, n) for _ in range(200)]
@@ -117,3 +118,78 @@ def test_a_slope_that_does_not_count_cannot_raise_the_rate():
         [29, 29, 0], [10, 10, np.nan], [1] * 3, [True, False, True]
     ).quantiles
     assert ignored[0] <= alone[0] < counted[0] / 5
+
+
+def forecast_shares(n, first_mm, last_mm, noise_mm, seen=0.6, count=10):
+    """By quantile and crack: the forecast over the true life. Neither n nor the gauge's error is stated."""
+    rng, at = np.random.default_rng(5), np.linspace(0, seen, count)
+    paths = [rough_path(rng, first_mm, last_mm, n) for _ in range(200)]
+    read = rng.normal([np.interp(at * time[-1], time, mm) for time, mm in paths], noise_mm)
+    tracks = make_tracks(np.tile(at, 200), read.ravel(), np.nan, Segments.of_lengths([count] * 200))
+    assert tracks.grew.all()
+    found = fit_growth(tracks, Geometry.flat([last_mm] * 200)).quantiles()[:, :, -1].T
+    straight = [(last_mm - mm[-1]) / np.polyfit(at, mm, 1)[0] for mm in read]
+    assert (found[0] <= straight).all()
+    return found / (1 - seen)
+
+
+@pytest.mark.parametrize(
+    ("crack", "error"),
+    [
+        ((0, 5, 12, 0.1), 0.2),
+        ((0, 0.1, 0.4, 0.004), 0.2),
+        ((2, 0.1, 0.4, 0.004), 0.5),
+        ((6, 5, 25, 0.1), 0.7),
+    ],
+    ids=["one speed", "small, at one speed", "small", "steep"],
+)
+def test_cracks_unlike_the_usual(crack, error):
+    low, median, high = forecast_shares(*crack)
+    assert np.median(np.abs(median - 1)) < error
+    assert np.mean(low <= 1) >= 0.9
+    assert np.mean((low <= 1) & (high >= 1)) >= 0.5
+
+
+@pytest.mark.parametrize("true_sd", [0.02, 0.1, 0.5])
+def test_the_gauges_error_is_learned_but_a_stated_one_is_its_floor(true_sd):
+    years = np.tile(np.arange(20.0), 100)
+    read = np.random.default_rng(6).normal(8 * np.exp(0.05 * years), true_sd)
+    cracks = Segments.of_lengths([20] * 100)
+    assert np.median(make_tracks(years, read, np.nan, cracks).sd_mm) == pytest.approx(true_sd, rel=0.3)
+    assert make_tracks(years, read, 0.1, cracks).sd_mm.min() >= 0.1
+
+
+def test_equal_readings_do_not_show_a_fine_gauge():
+    tracks = make_tracks(range(20), [10] * 19 + [10.1], np.nan)
+    assert tracks.sd_mm == pytest.approx([0.1])
+    assert not tracks.since_speeding_up().grew
+
+
+def test_a_zero_is_no_length():
+    tracks = make_tracks([0, 1, 3, 4, 5, 6], [0, 0, 8, 0, 9, 0], 0.1)
+    assert kept(tracks.detected()) == [8, 9]
+    assert tracks.first_found() == ([8], [2])
+    for read in [0, 0], [8, 0], [8]:
+        assert np.isnan(make_tracks(range(len(read)), read, 0.1).first_found()).all()
+
+
+def test_a_sensors_dropouts_do_not_shorten_its_crack():
+    read = np.where(np.arange(1000) % 3, 5.0, 0)
+    assert set(kept(make_tracks(np.arange(1000), read, 0.1).detected())) == {5}
+
+
+def test_a_tabulated_driving_force_forecasts_as_its_formula_does():
+    pipe = Geometry(np.array([60.0]), np.array([50.0]), np.array([4.0]))
+    table_mm = np.geomspace(5, 60, 60)[None]
+    table = TabulatedGeometry(pipe.critical_mm, table_mm, pipe.intensity(table_mm) / np.sqrt(table_mm))
+    track = make_tracks(range(6), [10, 11, 12.3, 14, 16.4, 20], 0.1)
+    assert fit_growth(track, table).quantiles() == pytest.approx(
+        fit_growth(track, pipe).quantiles(), rel=0.01
+    )
+
+
+def test_a_sizing_error_widens_the_band_and_keeps_the_median():
+    lengths = np.linspace(2, 8, 25)[None]
+    steady = np.repeat(lengths[:, None] - 2, 3, axis=1)  # 1 mm a year: 0.3 mm is 0.3 years
+    low, median, high = with_sizing_error(steady, lengths, np.array([0.3]))[0, :, -1]
+    assert (low, median, high) == pytest.approx((6 - 1.28 * 0.3, 6, 6 + 1.28 * 0.3), rel=0.01)

@@ -45,7 +45,14 @@ class BrownLine:
 def brown_smoothing(
     times: ArrayLike, values: ArrayLike, beta: ArrayLike = np.nan, series: Segments | None = None
 ) -> BrownLine:
-    """Smooth each series. By default the rows are one series. Times ascend, and a β of NaN is chosen."""
+    """Smooth each series.
+
+    Args:
+        times: In any unit, rising within each series.
+        values: The readings, in any unit.
+        beta: β, between 0 and 1, for all series or for each. Where it is NaN, it is chosen.
+        series: Divides the rows. By default they are one series.
+    """
     times, values = np.asarray(times, dtype=np.float64), np.asarray(values, dtype=np.float64)
     series = Segments.of_lengths([len(times)]) if series is None else series
     given = np.broadcast_to(np.asarray(beta, dtype=np.float64), len(series))[:, None]

@@ -1,15 +1,16 @@
 """What cracks that have already grown further say of the path ahead.
 
-A sister that took D_j to grow through the lengths that this crack took D for, and then R_j to reach a length
-ahead, forecasts R_j·D/D_j. Load and use cancel in that ratio, so she lends her shape and not her speed.
-Among sisters of about its own speed, the part of D/D_j that is luck is regressed out. Past a sister's last
-reading the crack's own law goes on. The sisters' mean moves the crack's own forecast by
+Say that a sister took D_j to grow through the lengths that this crack took D for, and then R_j to reach a
+length ahead. She forecasts R_j·D/D_j. Only the ratio of her two times is used, so a sister under another load
+still helps: she shows how the growth speeds up, and not how fast it is. Among sisters of about the crack's
+own speed, the part of D/D_j that is luck is regressed out. Past a sister's last reading, the crack's own law
+goes on. The mean of m sisters moves the crack's own forecast by
 
     s_own² / (s_own² + s_sisters²/m)
 
 of the way, in logarithms, so few sisters, or sisters that disagree, move it little.
 
->>> from resurs.methods.growth import fit_growth
+>>> from resurs.methods.growth import Geometry, fit_growth
 >>> from resurs.methods.segments import Segments
 >>> from resurs.methods.tracks import make_tracks
 >>> mm = np.linspace(5, 20, 16)
@@ -20,7 +21,7 @@ of the way, in logarithms, so few sisters, or sisters that disagree, move it lit
 >>> pairs = match_sisters(crack, own, sisters, np.array([[0, 1, 2, 3]]))
 >>> sharper, _ = learn_from_sisters(crack, own, flat, sisters, flat, pairs)
 >>> print(own.exposure[0, -1].round(1), sharper.exposure[0, -1].round(1), (years[-1] - years[3]).round(1))
-2.2 1.7 1.7
+2.0 1.7 1.7
 """
 
 from dataclasses import dataclass, replace
@@ -30,7 +31,8 @@ import numpy as np
 
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.curves import interpolate
-from resurs.methods.growth import Z_LOW, Geometry, Growth
+from resurs.methods.growth import Z_LOW, Growth, from_zero
+from resurs.methods.growth_geometry import DrivingForce
 from resurs.methods.segments import Segments, ratio
 from resurs.methods.tracks import PLAIN_ERRORS, Tracks
 
@@ -39,7 +41,7 @@ MAX_SISTERS = 24  # for one crack: the error of their mean is then a fifth of th
 _SISTER_SCATTER = 0.13  # of a life, between like cracks, until they show their own
 _UNLIKENESS = 0.07  # of a life: what all of its sisters share, and this crack does not
 _DOUBT = 3  # the assumed scatter weighs as much as this many sisters
-_TELLING_SPREAD = 0.04  # sisters whose speeds differ by less, as a sum of squares, say little of luck
+_INFORMATIVE_SPREAD = 0.04  # sisters whose speeds differ by less, as a sum of squares, say little of luck
 _LEAST_OVERLAP = 0.25  # of the crack's own path
 _IMPLAUSIBLE = 4.0  # deviations slower than the crack's own forecast: such a sister was idle, or arrested
 
@@ -54,7 +56,14 @@ class Pairs:
 
 
 def match_sisters(tracks: Tracks, growth: Growth, sisters: Tracks, candidates: Ints) -> Pairs:
-    """Of each crack's row of candidates (−1 for none), those that show most of its path."""
+    """Of each crack's row of candidates, those that show most of its path.
+
+    Args:
+        tracks: The cracks to forecast.
+        growth: Their own forecasts.
+        sisters: The tracks of the cracks that they may learn from.
+        candidates: For each crack, a row of indices into `sisters`, filled up with −1.
+    """
     first, now, end = tracks.length_mm[:, :1], growth.length_mm[:, :1], growth.length_mm[:, -1:]
     began, ended = sisters.length_mm[candidates, 0], sisters.length_mm[candidates, -1]
     shared = np.maximum(first, began)
@@ -70,35 +79,70 @@ def match_sisters(tracks: Tracks, growth: Growth, sisters: Tracks, candidates: I
 
 
 def learn_from_sisters(
-    tracks: Tracks, growth: Growth, geometry: Geometry, sisters: Tracks, theirs: Geometry, pairs: Pairs
+    tracks: Tracks,
+    growth: Growth,
+    geometry: DrivingForce,
+    sisters: Tracks,
+    theirs: DrivingForce,
+    pairs: Pairs,
 ) -> tuple[Growth, Bools]:
-    """The sharper forecast, and which pairs went into it."""
-    crack, own_sd = pairs.by_crack.owner, growth.log_sd[:, 1:]
+    """The sharper forecast, and which pairs went into it.
+
+    Args:
+        tracks: The cracks to forecast.
+        growth: Their own forecasts.
+        geometry: Their K and l_C.
+        sisters: The tracks of the cracks that they learn from.
+        theirs: The sisters' K.
+        pairs: From `match_sisters`.
+    """
+    crack = pairs.by_crack.owner
+    own_sds = growth.log_sds[..., 1:]
+    own_sd = own_sds.mean(axis=0)
     forecast, seen, scale = _forecasts(tracks, growth, geometry, sisters, theirs, pairs)
     usable = (scale > 0) & (forecast[:, :1] > 0)
     shifts = np.log(np.where(usable, forecast / growth.exposure[crack, 1:], 1))
     usable &= shifts[:, -1:] < _IMPLAUSIBLE * own_sd[crack, -1:]
     # A sister counts for little at a length that she is far from having reached.
     panel = _Panel(pairs.by_crack, usable * pairs.overlap[:, None] * seen**4)
-    shifts = _without_luck(shifts, np.log(np.where(usable, scale, 1)), panel)
+    shifts = _shrink_lags(shifts, np.log(np.where(usable, scale, 1)), panel)
 
     count, shift = panel.count, panel.mean(shifts)
     # A lone sister cannot show her scatter, so the more she departs from the law, the less she is believed.
     doubt = _DOUBT * _SISTER_SCATTER**2 + shift**2 / np.maximum(count, 1)
     scatter = (doubt + panel.sum((shifts - shift[crack]) ** 2)) / (_DOUBT + count)
     trust = count * own_sd**2 / (count * own_sd**2 + scatter)
-    variance = scatter + growth.gauge_log_sd[:, 1:] ** 2 + (own_sd * (1 - trust * panel.mean(seen))) ** 2
-    shift, log_sd = trust * shift, np.sqrt(own_sd**2 + trust * (variance + _UNLIKENESS**2 - own_sd**2))
+    shift = trust * shift
+
+    unseen_sds = own_sds * (1 - trust * panel.mean(seen))
+    variances = scatter + growth.gauge_log_sd[:, 1:] ** 2 + unseen_sds**2 + _UNLIKENESS**2
+    short_sd, long_sd = np.sqrt(own_sds**2 + trust * (variances - own_sds**2))
     # One sister may lower the low bound, but it takes three to raise it in full.
-    log_sd += np.maximum(shift / Z_LOW + own_sd - log_sd, 0) * np.clip((3 - count) / 2, 0, 1)
-    shift, log_sd = (np.pad(column, ((0, 0), (1, 0))) for column in (shift, log_sd))
-    return replace(growth, exposure=growth.exposure * np.exp(shift), log_sd=log_sd), usable[:, 0]
+    raised = np.maximum(shift / Z_LOW + own_sds[0] - short_sd, 0)
+    short_sd += raised * np.clip((3 - count) / 2, 0, 1)
+    sharper = replace(
+        growth,
+        exposure=growth.exposure * np.exp(from_zero(shift)),
+        log_sd=from_zero(short_sd),
+        high_log_sd=from_zero(long_sd),
+    )
+    return sharper, usable[:, 0]
 
 
 def sister_rates(length_mm: Floats, sisters: Tracks, candidates: Ints) -> tuple[Ints, Ints, Floats, Floats]:
-    """How fast sisters grew just beyond each length. By pair: crack, sister, where that was, and the rate."""
+    """How fast sisters grew just beyond each crack's length.
+
+    Args:
+        length_mm: The present length of each crack.
+        sisters: The tracks of the cracks that they may learn from.
+        candidates: For each crack, a row of indices into `sisters`, filled up with −1.
+
+    Returns:
+        By pair: the crack, the sister, the length in mm at which she was timed, and her rate in mm a unit.
+    """
     plain = PLAIN_ERRORS * sisters.sd_mm[candidates]
-    low, high = length_mm[:, None], np.maximum(1.25 * length_mm[:, None], length_mm[:, None] + 2 * plain)
+    low = length_mm[:, None]
+    high = np.maximum(1.25 * low, low + 2 * plain)
     began, ended = sisters.length_mm[candidates, 0], sisters.length_mm[candidates, -1]
     low, high = np.maximum(low, began), np.minimum(high, ended)
     useful = (candidates >= 0) & (high - low > plain)
@@ -111,13 +155,17 @@ def sister_rates(length_mm: Floats, sisters: Tracks, candidates: Ints) -> tuple[
 
 def _exposure_at(tracks: Tracks, rows: Ints, length_mm: Floats) -> Floats:
     """When each of these tracks passed a row of lengths. Between readings, −1/l is taken as straight."""
-    return interpolate(
-        -1 / length_mm, -1 / np.maximum.accumulate(tracks.length_mm, axis=1), tracks.exposure, rows
-    )
+    greatest_mm = np.maximum.accumulate(tracks.length_mm, axis=1)
+    return interpolate(-1 / length_mm, -1 / greatest_mm, tracks.exposure, rows)
 
 
 def _forecasts(
-    tracks: Tracks, growth: Growth, geometry: Geometry, sisters: Tracks, theirs: Geometry, pairs: Pairs
+    tracks: Tracks,
+    growth: Growth,
+    geometry: DrivingForce,
+    sisters: Tracks,
+    theirs: DrivingForce,
+    pairs: Pairs,
 ) -> tuple[Floats, Floats, Floats]:
     """By pair and length ahead: the sister's forecast, the share of it that she grew, and D/D_j."""
     crack, sister = pairs.by_crack.owner, pairs.sister
@@ -155,12 +203,12 @@ class _Panel:
         return ratio(self.sum(values), self.count, 0.0)
 
 
-def _without_luck(shifts: Floats, lags: Floats, panel: _Panel) -> Floats:
+def _shrink_lags(shifts: Floats, lags: Floats, panel: _Panel) -> Floats:
     """Take out the part of each lag, ln(D/D_j), that the sisters themselves show not to last."""
     crack, lag = panel.by_crack.owner, panel.mean(lags)
     apart = lags - lag[crack]
     spread = panel.sum(apart**2)
-    passing = np.clip(panel.sum(apart * shifts) / (spread + _TELLING_SPREAD), 0, 1)
+    passing = np.clip(panel.sum(apart * shifts) / (spread + _INFORMATIVE_SPREAD), 0, 1)
     # A crack whose speed is three deviations from its sisters' is under another load, which does last.
-    alike = np.exp(-((lag**2 * (panel.count + 1) / (9 * spread + _TELLING_SPREAD)) ** 2))
+    alike = np.exp(-((lag**2 * (panel.count + 1) / (9 * spread + _INFORMATIVE_SPREAD)) ** 2))
     return shifts - (passing * alike)[crack] * lags

@@ -40,16 +40,25 @@ class RateBounds:
 def bound_rate(
     slope: ArrayLike, standard_error: ArrayLike, stand_in: ArrayLike, slope_counts: ArrayLike = True
 ) -> RateBounds:
-    """NaN marks what is not known. A slope that does not count may rule a rate out, but never in."""
+    """The rates that the readings leave possible, in mm for a unit of exposure. NaN marks what is not known.
+
+    Args:
+        slope: Of the line through each crack's readings.
+        standard_error: Of that slope.
+        stand_in: The rate that is expected before the readings.
+        slope_counts: A slope that does not count may rule a rate out, but never in.
+    """
     slope = np.maximum(np.nan_to_num(np.asarray(slope, dtype=np.float64)), 0)
     error, stand_in = np.asarray(standard_error, dtype=np.float64), np.asarray(stand_in, dtype=np.float64)
     ruled_out = stand_in > slope + RESOLVED_ERRORS * error
     stands_in = (stand_in > 0) & ~ruled_out
     centre = np.where(stands_in, stand_in, error)[:, None]
     reach = np.where(stands_in, _STAND_IN_REACH, _OWN_REACH)[:, None]
-    excess = np.nan_to_num((centre * np.exp(reach * _CENTRES) - slope[:, None]) / error[:, None])
+    tried = centre * np.exp(reach * _CENTRES)
+    excess = np.nan_to_num((tried - slope[:, None]) / error[:, None])
     excess = np.where(np.asarray(slope_counts)[..., None], excess, np.maximum(excess, 0))
-    below = running_sum(np.where(stands_in[:, None], _STAND_IN_PRIOR, 1) * np.exp(-0.5 * excess**2))
+    prior = np.where(stands_in[:, None], _STAND_IN_PRIOR, 1)
+    below = running_sum(prior * np.exp(-0.5 * excess**2))
     wanted = below[:, -1:] * (1 - np.array(QUANTILES))
     found = interpolate(wanted, below, np.broadcast_to(_EDGES, below.shape))
     return RateBounds(centre * np.exp(reach * found), stands_in, ruled_out)

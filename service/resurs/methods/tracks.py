@@ -17,29 +17,40 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resurs.methods.arrays import Bools, Floats, Ints
+from resurs.methods.growth_noise import USUAL_LENGTH_SD_MM, learn_gauge_error
 from resurs.methods.rates import RESOLVED_ERRORS, Rate
 from resurs.methods.segments import Segments, ratio
 
 COLUMNS = 24
 PLAIN_ERRORS = 5.0  # a difference of this many gauge errors is no noise, however often one looks
 BLUNDER_ERRORS = 6.0  # nor is a fall of this many between any two columns
+UNSEEN_ERRORS = 2.0  # a crack that was not found may be this many gauge errors long
 
 _MAX_WEIGHT = 9  # a gauge drifts, so averaging takes its error down to a third and no further
 _PER_LOOK = 0.3  # standard errors for each e-fold in the number of readings
-_UNSEEN_ERRORS = 2.0  # a crack that was not found may be this many gauge errors long
 _PATH_SCATTER = 0.08  # of the mean growth rate over a path of one e-fold in length
 _PATH_MEMORY = 0.12  # the e-folds over which the rate keeps its luck
 
 
 @dataclass(frozen=True)
 class Tracks:
-    """A row for each crack, newest last. Unused columns come first, and repeat the oldest reading."""
+    """A row for each crack, newest last. Unused columns come first, and repeat the oldest reading.
+
+    Attributes:
+        years: The time of each column.
+        exposure: Its cycles, or its time again.
+        length_mm: Its length. Where the crack was not detected, it is the length that could be missed.
+        weight: The readings that it is worth; zero if it is unused.
+        sd_mm: The error of one reading, by crack.
+        seen: Whether the crack was detected.
+    """
 
     years: Floats
     exposure: Floats
     length_mm: Floats
-    weight: Floats  # the readings that a column is worth; zero if it is unused
-    sd_mm: Floats  # of one reading, by crack
+    weight: Floats
+    sd_mm: Floats
+    seen: Bools | bool = True
 
     @cached_property
     def used(self) -> Bools:
@@ -64,18 +75,40 @@ class Tracks:
         needed = RESOLVED_ERRORS + _PER_LOOK * np.log(np.maximum(a_month, 1))
         return steep | (self.rate.slope > needed * self.rate.standard_error)
 
+    @property
+    def detections(self) -> Bools:
+        return self.used & self.seen
+
     def select(self, chosen: Ints) -> Self:
         columns = self.years, self.exposure, self.length_mm, self.weight, self.sd_mm
-        return type(self)(*(column[chosen] for column in columns))
+        years, exposure, length_mm, weight, sd_mm = (column[chosen] for column in columns)
+        return type(self)(years, exposure, length_mm, weight, sd_mm, self.detections[chosen])
 
     def keep(self, kept: Bools) -> Self:
+        """These tracks with only the chosen columns."""
         kept = kept & self.used
         unused = COLUMNS - kept.sum(axis=1, keepdims=True)
         order = np.argsort(kept, axis=1, kind="stable")
         order = np.take_along_axis(order, np.maximum(np.arange(COLUMNS), unused), axis=1)
         columns = self.years, self.exposure, self.length_mm, self.weight
         years, exposure, length_mm, weight = (np.take_along_axis(one, order, axis=1) for one in columns)
-        return type(self)(years, exposure, length_mm, weight * (np.arange(COLUMNS) >= unused), self.sd_mm)
+        weight *= np.arange(COLUMNS) >= unused
+        seen = np.take_along_axis(self.detections, order, axis=1)
+        return type(self)(years, exposure, length_mm, weight, self.sd_mm, seen)
+
+    def detected(self) -> Self:
+        """The tracks without the readings that detected nothing. A crack that was never seen keeps them."""
+        return self.keep(self.detections | ~self.detections.any(axis=1, keepdims=True))
+
+    def first_found(self) -> tuple[Floats, Floats]:
+        """Each crack's length when it was first detected, and the exposure since it was last missed.
+
+        Both are NaN unless the track begins with a miss and has a detection.
+        """
+        crack, first = np.arange(len(self.sd_mm)), self.detections.argmax(axis=1)
+        appeared = (first > 0) & self.used[crack, first - 1]
+        interval = self.exposure[crack, first] - self.exposure[crack, first - 1]
+        return np.where(appeared, self.length_mm[crack, first], np.nan), np.where(appeared, interval, np.nan)
 
     def screened(self) -> Self:
         """The tracks of cracks that cannot heal.
@@ -119,28 +152,59 @@ def make_tracks(
     gauge_sd_mm: ArrayLike,
     cracks: Segments | None = None,
     exposure: ArrayLike | None = None,
+    usual_sd_mm: ArrayLike = USUAL_LENGTH_SD_MM,
 ) -> Tracks:
-    """By default the rows are one crack, and exposure is time. The older the rows, the more are averaged."""
-    years = np.asarray(years, dtype=np.float64)
-    cracks = Segments.of_lengths([len(years)]) if cracks is None else cracks
-    back = np.arange(COLUMNS, -1, -1)  # the edges of the columns, counted from the newest
-    rows = cracks.lengths[:, None]
-    back = np.minimum(back, rows) + np.maximum(rows - COLUMNS, 0) * back**3 // COLUMNS**3
-    columns = Segments.of_lengths(-np.diff(back, axis=1).ravel())
+    """Condense the readings of cracks into tracks. The older the readings, the more of them share a column.
+
+    Args:
+        years: The time of each reading, rising within each crack.
+        length_mm: The readings. Zero means that the crack was not detected.
+        gauge_sd_mm: The stated error of one reading, for all cracks or for each. The readings may show a
+            greater one. Where it is NaN, they may also show one that is less than usual.
+        cracks: Divides the readings among the cracks. By default they are of one crack.
+        exposure: The cycles at each reading. By default it is the time.
+        usual_sd_mm: The error that is expected where none is stated.
+    """
+    years, length_mm = np.asarray(years, dtype=np.float64), np.asarray(length_mm, dtype=np.float64)
+    exposure = years if exposure is None else np.asarray(exposure, dtype=np.float64)
+    columns = _columns(Segments.of_lengths([len(years)]) if cracks is None else cracks)
+    # A column is the mean of its detections, if it has any.
+    seen = columns.any(length_mm > 0)
+    counts = ((length_mm > 0) | ~seen[columns.owner]).astype(np.float64)
     years, exposure, length_mm = (
-        columns.mean(np.asarray(values, dtype=np.float64)).reshape(-1, COLUMNS)
-        for values in (years, years if exposure is None else exposure, length_mm)
+        columns.mean(values, counts).reshape(-1, COLUMNS) for values in (years, exposure, length_mm)
     )
-    weight = np.minimum(columns.lengths, _MAX_WEIGHT).reshape(-1, COLUMNS).astype(np.float64)
-    # Falls can only be noise. The deepest may be a blunder; the next is about two deviations.
-    falls = np.sort(np.nan_to_num(-np.diff(length_mm, axis=1)), axis=1)
-    sd_mm = np.maximum(falls[:, -2] / 2, gauge_sd_mm)
-    length_mm = np.maximum(length_mm, _UNSEEN_ERRORS * sd_mm[:, None])
-    return Tracks(years, exposure, length_mm, weight, sd_mm).keep(weight > 0)
+    weight = np.minimum(columns.sum(counts), _MAX_WEIGHT).reshape(-1, COLUMNS)
+    seen = seen.reshape(-1, COLUMNS)
+
+    stated_mm = np.broadcast_to(np.asarray(gauge_sd_mm, dtype=np.float64), len(weight))
+    usual_mm = np.where(np.isnan(stated_mm), usual_sd_mm, stated_mm)
+    learned_mm = learn_gauge_error(
+        np.nan_to_num(exposure), np.where(seen, length_mm, 1), weight * seen, usual_mm
+    )
+    sd_mm = np.fmax(learned_mm, stated_mm)
+    least_mm = np.where(seen, 1, UNSEEN_ERRORS) * sd_mm[:, None]
+    return Tracks(years, exposure, np.maximum(length_mm, least_mm), weight, sd_mm, seen).keep(weight > 0)
+
+
+def _columns(cracks: Segments) -> Segments:
+    """The readings of each column of each crack."""
+    rows = cracks.lengths[:, None]
+    edges = np.arange(COLUMNS, -1, -1)  # counted back from the newest reading
+    surplus = np.maximum(rows - COLUMNS, 0)
+    back = np.minimum(edges, rows) + surplus * edges**3 // COLUMNS**3
+    return Segments.of_lengths(-np.diff(back, axis=1).ravel())
 
 
 def path_scatter(growth: Floats) -> Floats:
-    """How far, as a share, the mean rate strays from the law while a crack grows by this factor."""
+    """How far, as a share, the mean rate strays from the law while a crack grows by a factor.
+
+    Args:
+        growth: The last length over the first.
+
+    >>> print(path_scatter(np.array([1.1, 3.0])).round(2))
+    [0.17 0.07]
+    """
     return _PATH_SCATTER / np.sqrt(np.abs(np.log(growth)) + _PATH_MEMORY)
 
 
@@ -179,10 +243,7 @@ class _Bends:
 
         def with_hinge(values: Floats) -> Floats:
             """Σ w·values·max(x − x_k, 0), for each column k."""
-            moment, mass = np.cumsum(np.array([weight * values * x, weight * values])[..., ::-1], axis=2)[
-                ..., ::-1
-            ]
-            return moment - x * mass
+            return _total_from(weight * values * x) - x * _total_from(weight * values)
 
         h, hx, hr = with_hinge(np.ones_like(x)), with_hinge(x), with_hinge(line.residual)
         along, spread = ratio(hx, line.spread, 0.0), hx - x * h - h * h / _total(weight)
@@ -192,7 +253,10 @@ class _Bends:
         scatter = _scatter(np.maximum(line.squares - bend * hr, 0), weight, 3, sd)
         from_rest = ratio(hr + line.slope * hx, np.sqrt(np.where(free > 0, spread, 0)), 0.0)
         return cls(
-            line.slope, line.slope + bend * (1 - along), bend * np.sqrt(free) / scatter, from_rest / scatter
+            slope=line.slope,
+            slope_after=line.slope + bend * (1 - along),
+            errors=bend * np.sqrt(free) / scatter,
+            errors_from_rest=from_rest / scatter,
         )
 
 
@@ -203,3 +267,8 @@ def _scatter(squares: Floats, weight: Floats, parameters: int, sd: Floats) -> Fl
 
 def _total(values: Floats) -> Floats:
     return values.sum(axis=1, keepdims=True)
+
+
+def _total_from(values: Floats) -> Floats:
+    """The sum from each column to the last."""
+    return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]

@@ -1,0 +1,70 @@
+"""A gauge's error, learned from the readings of a crack.
+
+Each reading is compared with the curve through its two neighbours. The misses show the gauge's error whatever
+law the crack follows, and they move a prior that is centred on the gauge's usual error.
+
+>>> years = np.arange(24.0)[None]
+>>> rng = np.random.default_rng(1)
+>>> for true_sd_mm in 0.02, 0.1, 0.4:
+...     read_mm = rng.normal(5 + 0.3 * years, true_sd_mm)
+...     print(learn_gauge_error(years, read_mm, np.ones_like(years), usual_sd_mm=0.1).round(2))
+[0.02]
+[0.09]
+[0.35]
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resurs.methods.arrays import Floats
+from resurs.methods.segments import ratio
+
+USUAL_LENGTH_SD_MM = 0.1
+USUAL_DEPTH_SD_MM = 0.5
+
+_SIZING_SHARE = 0.1  # a gauge that sizes a crack at all is expected to do so to this share of it
+_FACTORS = np.exp(np.linspace(-2.4, 2.4, 13))  # the errors that are tried, over the expected one
+_LOG_PRIOR = -2 * np.log1p(np.log(_FACTORS) ** 2 / (3 * 0.5**2))  # Student's t of 3 degrees, in ln sd
+_TAIL = 4  # the degrees of Student's t for a miss, so that a blunder or a leap counts for little
+_TAIL_SCALE = 0.83  # the scale at which that t best fits a normal error of 1
+_INDEPENDENT = 0.6  # what a miss is worth, since it shares its readings with the next ones
+
+
+def learn_gauge_error(exposure: Floats, length_mm: Floats, weight: Floats, usual_sd_mm: ArrayLike) -> Floats:
+    """The standard deviation of one reading, in mm, for each crack.
+
+    With under three readings it is the expected error: the usual one, or a tenth of the crack's length if
+    that is less. Equal readings show a coarse display and not a fine gauge, so they are passed over.
+
+    Args:
+        exposure: A row of rising cycles or years for each crack.
+        length_mm: The readings at those exposures, above zero.
+        weight: How many readings each is the mean of. Those of zero weight are passed over.
+        usual_sd_mm: The error of such gauges, for all cracks or for each.
+    """
+    typical_mm = ratio((weight * length_mm).sum(axis=1), weight.sum(axis=1), np.inf)
+    expected_mm = np.minimum(usual_sd_mm, _SIZING_SHARE * typical_mm)
+    tried_mm = expected_mm[:, None] * _FACTORS
+
+    before, middle, after = _triples(length_mm)
+    began, between, ended = _triples(exposure)
+    share = ratio(between - began, ended - began, 0.5)
+    straight_mm = before + share * (after - before)
+    curve_mm = before * (after / before) ** share
+    # The true curve may be as straight as a line, or bend twice as much as this one.
+    bend_variance = (straight_mm - curve_mm) ** 2
+    first, second, third = _triples(ratio(1, weight, 1.0))
+    gain = second + (1 - share) ** 2 * first + share**2 * third
+    informative = np.all(_triples(weight), axis=0) & (middle != before) & (middle != after)
+
+    variance = gain[..., None] * tried_mm[:, None] ** 2 + bend_variance[..., None]
+    misses = (middle - curve_mm)[..., None] ** 2 / (variance * _TAIL_SCALE**2)
+    surprise = (np.log(variance) + (_TAIL + 1) * np.log1p(misses / _TAIL)) / 2
+    log_posterior = _LOG_PRIOR - _INDEPENDENT * (informative[..., None] * surprise).sum(axis=1)
+    posterior = np.exp(log_posterior - log_posterior.max(axis=1, keepdims=True))
+    log_factor = (posterior * np.log(_FACTORS)).sum(axis=1) / posterior.sum(axis=1)
+    return expected_mm * np.exp(log_factor)
+
+
+def _triples(values: Floats) -> tuple[Floats, Floats, Floats]:
+    return values[:, :-2], values[:, 1:-1], values[:, 2:]
