@@ -48,7 +48,7 @@ def learn_gauge_error(exposure: Floats, length_mm: Floats, weight: Floats, usual
 
     before, middle, after = _triples(length_mm)
     began, between, ended = _triples(exposure)
-    share = ratio(between - began, ended - began, 0.5)
+    share = np.clip(ratio(between - began, ended - began, 0.5), 0, 1)
     straight_mm = before + share * (after - before)
     curve_mm = before * (after / before) ** share
     # The true curve may be as straight as a line, or bend twice as much as this one.
