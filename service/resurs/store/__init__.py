@@ -19,6 +19,7 @@ from resurs.store.events import Events
 from resurs.store.history import count_days, read_history
 from resurs.store.listing import Listing
 from resurs.store.migrations import migrate
+from resurs.store.point_facts import PointFacts
 from resurs.store.postgres import Postgres
 from resurs.store.rejects import Rejects
 from resurs.store.results import Results
@@ -42,6 +43,7 @@ class Store:
         self.results = Results(database)
         self.agenda = Agenda(database)
         self.state = State(database)
+        self.point_facts = PointFacts(database)
 
     @classmethod
     def open(cls, settings: Settings, clock: Clock = now, patience_s: float = PATIENCE_S) -> Self:

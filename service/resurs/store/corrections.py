@@ -12,7 +12,7 @@ from resurs.clock import Clock, from_us, to_us
 from resurs.errors import ResursError
 from resurs.methods.arrays import Ints
 from resurs.records import Quantity, Selection, Series, Source, SourceKind
-from resurs.store import days, schema, sources
+from resurs.store import days, point_facts, schema, sources
 from resurs.store.agenda import mark_series
 from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, slices
@@ -99,6 +99,7 @@ class Corrections:
             _set_correction(connection, displaced, None)
             _follow(self._database, connection, keys, self._clock())
             discard_from(connection, source_id)
+            point_facts.forget(connection, source_id)
             connection.execute(
                 update(schema.sources).where(schema.sources.c.id == source_id).values(retracted=reason)
             )
