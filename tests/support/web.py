@@ -6,16 +6,19 @@ import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
+from argon2 import PasswordHasher
 from fastapi.testclient import TestClient
 
 from resurs.assess.assessor import assess_site
 from resurs.publish.app import Service, create_app
 from resurs.site import load_site
 from resurs.store import Store
+from resurs.store.users import UserRole
 from tests.support import nitrogen_main
 from tests.support.batches import at
 from tests.support.sites import PIPES, put, write_site
 
+PASSWORD = "correct horse battery"
 SURVEYED = "2024-05-15"
 SURVEYS = [
     ("N2-101", *reading[1:])
@@ -53,6 +56,11 @@ def awkward_site():
     return register, readings
 
 
+def add_user(store, name, role):
+    """With `PASSWORD`, hashed cheaply."""
+    store.users.put(name, UserRole(role), PasswordHasher(1, 8, 1).hash(PASSWORD))
+
+
 class Web(TestClient):
     """The service without its scheduler: a test says when it assesses, and what time it is."""
 
@@ -69,6 +77,15 @@ class Web(TestClient):
         self.now, marks = at(time), self.store.agenda.changed_assets()
         self.store.results.save(assess_site(self.site, self.store, self.now))
         self.store.agenda.assessed(marks)
+        return self
+
+    def add_user(self, name, role):
+        add_user(self.store, name, role)
+        return self
+
+    def sign_in(self, name):
+        answer = self.post("/sign-in", data={"name": name, "password": PASSWORD}, follow_redirects=False)
+        assert answer.status_code == 303, answer.text
         return self
 
     def api(self, route, **params):

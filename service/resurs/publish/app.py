@@ -8,21 +8,23 @@ from starlette.exceptions import HTTPException
 from resurs import __version__
 from resurs.errors import ResursError, StoreUnavailableError
 from resurs.publish import api
+from resurs.publish.access.gate import Gate
 from resurs.publish.guard import Guard, warn_if_exposed
 from resurs.publish.overview import UnknownAssetError
-from resurs.publish.pages import routes
+from resurs.publish.pages import routes, sign_in
 from resurs.publish.service import Service
 
 __all__ = ["Service", "create_app"]
 
 _METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 _DESCRIPTION = (
-    "Read-only. Times are UTC, lives are in years from `as_of`, and null means not known. "
-    "If the service has a password, send it by HTTP Basic authentication."
+    "Times are UTC, lives are in years from `as_of`, and null means not known. A change needs an engineer's "
+    "name and password, sent by HTTP Basic authentication. So does reading, with any user's password or the "
+    "shared one, if the service has a shared one."
 )
 _NOT_HERE = {
     404: "There is nothing at this address.",
-    405: "Resurs only answers GET here: its pages and its API are read-only.",
+    405: "This address does not take that method. /api lists what each takes.",
 }
 
 
@@ -38,9 +40,9 @@ def create_app(service: Service, *, pages: bool = True) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    settings = service.site().settings.http
-    warn_if_exposed(settings)
-    app.add_middleware(Guard, settings=settings)
+    app.state.gate = Gate(service)
+    warn_if_exposed(service.site().settings.http)
+    app.add_middleware(Guard, gate=app.state.gate)
 
     @app.get("/metrics", include_in_schema=False)
     def metrics() -> Response:
@@ -58,6 +60,7 @@ def create_app(service: Service, *, pages: bool = True) -> FastAPI:
     if pages:
         app.include_router(api.router)
         app.include_router(routes.router)
+        app.include_router(sign_in.router)
         for kind in (ResursError, RequestValidationError, HTTPException):
             app.add_exception_handler(kind, _refuse)
     return app
@@ -68,7 +71,7 @@ def _refuse(request: Request, error: Exception) -> Response:
     headers = getattr(error, "headers", None)
     if request.scope["path"].startswith(api.PREFIX):
         return JSONResponse({"detail": message}, status, headers)
-    return routes.error_page(request, status, message, headers)
+    return routes.error_page(status, message, headers)
 
 
 def _explain(error: Exception) -> tuple[int, str]:

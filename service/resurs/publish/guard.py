@@ -1,43 +1,60 @@
-"""What stands before every route: the password, and the headers that confine a browser."""
+"""What stands before every route: who is asking, from which site, and the headers that confine a browser."""
 
-import base64
 import logging
-import secrets
-from hashlib import sha256
+from collections.abc import Mapping
+from contextlib import suppress
 from ipaddress import ip_address
 
-from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import PlainTextResponse
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
+from starlette.requests import Request
+from starlette.responses import JSONResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from resurs.errors import StoreUnavailableError
+from resurs.publish.access.changing import CHALLENGE
+from resurs.publish.access.gate import COOKIE, Gate
+from resurs.publish.access.guesses import TooManyGuessesError
+from resurs.publish.access.origin import is_from_another_site
+from resurs.publish.access.visitor import STRANGER, Visitor
+from resurs.publish.pages.rendering import answering, here, link, root
 from resurs.settings import HttpSettings
 
 log = logging.getLogger(__name__)
 
-_OPEN_PATHS = ("/healthz", "/readyz")
+_HEALTH_PATHS = ("/healthz", "/readyz")
+_SIGN_IN_PATHS = (
+    "/sign-in",
+    "/static/base.css",
+    "/static/pages.css",
+    "/static/forms.css",
+    "/static/icon.svg",
+)
+_READING = ("GET", "HEAD", "OPTIONS")
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; connect-src 'self'; "
         "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
+    "Referrer-Policy": "same-origin",  # with no-referrer, our own forms would not name their origin
     "Cache-Control": "no-store",  # a page from the cache would show an old verdict as the present one
 }
-_REFUSAL = PlainTextResponse(
-    "Resurs needs the user name and the password that its settings give under [http].\n",
-    401,
-    {"WWW-Authenticate": 'Basic realm="Resurs", charset="UTF-8"'} | _HEADERS,
+_NO_PASSWORD = (
+    "Resurs needs a user's name and password, or the shared ones that its settings give under [http]."
+)
+_ANOTHER_SITE = (
+    "This request came from another site's page, so nothing was changed. "
+    "If Resurs stands behind a proxy, have it pass on the Host header."
 )
 
 
 class Guard:
-    """ASGI middleware. With a password set, only the health routes answer without it."""
+    """ASGI middleware. With a shared password set, a stranger gets only the health routes and the sign-in."""
 
-    def __init__(self, app: ASGIApp, settings: HttpSettings) -> None:
+    def __init__(self, app: ASGIApp, gate: Gate) -> None:
         self._app = app
-        password = settings.password and settings.password.get_secret_value()
-        self._expected = sha256(f"{settings.username}:{password}".encode()).digest() if password else None
+        self._gate = gate
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_confined(message: Message) -> None:
@@ -47,20 +64,56 @@ class Guard:
                     headers.setdefault(name, value)
             await send(message)
 
-        if scope["type"] == "http" and not self._admits(scope):
-            await _REFUSAL(scope, receive, send)
-        else:
-            await self._app(scope, receive, send_confined)
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        request = Request(scope)
+        request.state.visitor = STRANGER
+        refusal = None if scope["path"] in _HEALTH_PATHS else await run_in_threadpool(self._admit, request)
+        with answering(request):
+            await (refusal or self._app)(scope, receive, send_confined)
 
-    def _admits(self, scope: Scope) -> bool:
-        if self._expected is None or scope["path"] in _OPEN_PATHS:
-            return True
-        scheme, _, token = Headers(scope=scope).get("authorization", "").partition(" ")
+    def _admit(self, request: Request) -> Response | None:
+        """Notes the visitor in the request, and gives the refusal if there is one."""
+        if request.method not in _READING and is_from_another_site(request.headers):
+            return _refusal(request, 403, _ANOTHER_SITE)
+        if request.scope["path"] in _SIGN_IN_PATHS:
+            return None
         try:
-            given = base64.b64decode(token)
-        except ValueError:
-            return False
-        return scheme.lower() == "basic" and secrets.compare_digest(sha256(given).digest(), self._expected)
+            request.state.visitor = visitor = self._identify(request)
+            if visitor.name or not self._gate.is_locked:
+                return None
+            if _is_a_person(request) and request.app.state.service.store.users.roles():
+                return RedirectResponse(root(request) + link("sign-in", next=here(request)), 303)
+        except TooManyGuessesError as error:
+            return _refusal(request, 429, str(error), error.headers)
+        except StoreUnavailableError:
+            if "authorization" in request.headers or COOKIE in request.cookies:
+                return _refusal(request, 503, "The store is unavailable, so only the shared password works.")
+        return _refusal(request, 401, _NO_PASSWORD, CHALLENGE)
+
+    def _identify(self, request: Request) -> Visitor:
+        gate = self._gate
+        if request.method in _READING and not gate.is_locked:
+            # No password is needed, so one that a proxy asked for is not ours to judge.
+            with suppress(StoreUnavailableError):
+                return gate.by_cookie(request)
+            return STRANGER
+        visitor = gate.by_cookie(request)
+        return visitor if visitor.name else gate.by_header(request)
+
+
+def _is_a_person(request: Request) -> bool:
+    """A program gets the challenge of HTTP Basic authentication, as does whoever asks for that."""
+    path = request.scope["path"]
+    for_programs = path.startswith("/api/") or path in ("/metrics", "/shared-password")
+    return "text/html" in request.headers.get("accept", "") and not for_programs
+
+
+def _refusal(request: Request, status: int, text: str, headers: Mapping[str, str] | None = None) -> Response:
+    if request.scope["path"].startswith("/api/"):
+        return JSONResponse({"detail": text}, status, headers)
+    return PlainTextResponse(text + "\n", status, headers)
 
 
 def warn_if_exposed(settings: HttpSettings) -> None:

@@ -1,9 +1,13 @@
 """The templates, and the filters that they word things with. Every value is escaped."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from functools import cache
 from importlib.resources import files
+from typing import TYPE_CHECKING
 from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -13,7 +17,50 @@ from resurs import __version__
 from resurs.publish.pages import verdict
 from resurs.results import wording
 
+if TYPE_CHECKING:
+    from starlette.requests import Request
+
+    from resurs.publish.overview import Overview
+
 _EXCERPT = 300  # bytes
+
+_request: ContextVar["Request"] = ContextVar("request")
+
+
+@contextmanager
+def answering(request: "Request") -> Iterator[None]:
+    """Within this, `page` knows who is looking and at which address."""
+    token = _request.set(request)
+    try:
+        yield
+    finally:
+        _request.reset(token)
+
+
+def page(template: str, overview: "Overview | None" = None, **values: object) -> str:
+    """A page of the running service. With an overview, its warnings head the page."""
+    request = _request.get()
+    common = {
+        "root": root(request),
+        "here": here(request),
+        "visitor": request.state.visitor,
+        "overview": overview,
+        "warnings": overview.warnings if overview else [],
+    }
+    return render(template, **common | values)
+
+
+def root(request: "Request") -> str:
+    """The way from this request's address to the fleet page's folder."""
+    return "../" * (str(request.scope["path"]).count("/") - 1)
+
+
+def here(request: "Request") -> str:
+    """The address to come back to after signing in, from the fleet page's folder. Not a form's target."""
+    if request.method != "GET":
+        return ""
+    query = request.scope["query_string"].decode(errors="replace")
+    return str(request.scope["path"]).lstrip("/") + (f"?{query}" if query else "")
 
 
 def render(template: str, **values: object) -> str:
@@ -23,6 +70,11 @@ def render(template: str, **values: object) -> str:
 @cache
 def static(name: str) -> str:
     return (files(__package__) / "static" / name).read_text(encoding="utf-8")
+
+
+@cache
+def static_names() -> frozenset[str]:
+    return frozenset(file.name for file in (files(__package__) / "static").iterdir())
 
 
 def link(page: str, /, **parameters: object) -> str:

@@ -11,17 +11,12 @@ from fastapi.responses import HTMLResponse, Response
 from resurs.publish.dossier import Dossier
 from resurs.publish.overview import CurrentOverview, Overview
 from resurs.publish.pages.fleet import Filters, view_fleet
-from resurs.publish.pages.rendering import render, static
+from resurs.publish.pages.rendering import page, static, static_names
 from resurs.publish.pages.report import asset_values, render_report, report_name, report_policy
 from resurs.results.assessment import Alert
 
 _ROWS = 50  # of sources and of rejects
-_STATIC_TYPES = {
-    "base.css": "text/css",
-    "pages.css": "text/css",
-    "live.js": "text/javascript",
-    "icon.svg": "image/svg+xml",
-}
+_STATIC_TYPES = {"css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 
 AssetId = Annotated[str, Query(alias="id", max_length=1000)]
 
@@ -31,7 +26,7 @@ router = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
 @router.get("/")
 def fleet(overview: CurrentOverview, filters: Annotated[Filters, Query()]) -> str:
     view = view_fleet(overview.results, filters, overview.now.date())
-    return _page(
+    return page(
         "fleet.html",
         overview,
         view=view,
@@ -45,7 +40,7 @@ def fleet(overview: CurrentOverview, filters: Annotated[Filters, Query()]) -> st
 def asset(overview: CurrentOverview, name: AssetId) -> str:
     dossier = _dossier(overview, name)
     values = asset_values(dossier, pending=overview.is_pending(dossier.result.asset))
-    return _page("asset.html", overview, **values)
+    return page("asset.html", overview, **values)
 
 
 @router.get("/report")
@@ -64,7 +59,7 @@ def report(overview: CurrentOverview, name: AssetId, download: bool = False) -> 
 def ingestion(overview: CurrentOverview, before: Annotated[int | None, Query(ge=1, lt=2**63)] = None) -> str:
     store = overview.store
     rejects = store.rejects.page(_ROWS + 1, after=before, newest_first=True)
-    return _page(
+    return page(
         "ingestion.html",
         overview,
         sources=store.sources.recent(_ROWS),
@@ -79,25 +74,20 @@ def ingestion(overview: CurrentOverview, before: Annotated[int | None, Query(ge=
 
 @router.get("/api")
 def api(request: Request) -> str:
-    return render("api.html", root="", description=request.app.openapi())
+    return page("api.html", description=request.app.openapi())
 
 
 @router.get("/static/{name}")
 def static_file(name: str) -> Response:
-    if name not in _STATIC_TYPES:
+    if name not in static_names():
         raise HTTPException(404)
-    return Response(static(name), media_type=_STATIC_TYPES[name])
+    return Response(static(name), media_type=_STATIC_TYPES[name.rpartition(".")[2]])
 
 
-def error_page(request: Request, status: int, message: str, headers: Mapping[str, str] | None) -> Response:
-    root = "../" * (request.scope["path"].count("/") - 1)
-    page = render("error.html", root=root, title=HTTPStatus(status).phrase, status=status, message=message)
-    return HTMLResponse(page, status, headers)
+def error_page(status: int, message: str, headers: Mapping[str, str] | None) -> Response:
+    text = page("error.html", title=HTTPStatus(status).phrase, status=status, message=message)
+    return HTMLResponse(text, status, headers)
 
 
 def _dossier(overview: Overview, name: str) -> Dossier:
     return Dossier.gather(overview.site, overview.store, overview.detailed(name))
-
-
-def _page(template: str, overview: Overview, **values: object) -> str:
-    return render(template, **{"root": "", "overview": overview, "warnings": overview.warnings} | values)

@@ -22,10 +22,30 @@ async function fetchPage() {
   if (!answer.ok) {
     throw new Error(page.getElementById("message")?.textContent ?? `The answer was HTTP ${answer.status}.`);
   }
+  if (answer.redirected) throw new Error("Your sign-in has ended. Reload the page.");
   if (!page.getElementById("warnings")) {
     throw new Error("Something other than Resurs answered. Reload the page.");
   }
   return page;
+}
+
+// What somebody has typed or ticked must not vanish under their hands.
+function isBeingFilledIn(part) {
+  return [...part.querySelectorAll("form[method=post] input")].some(
+    (field) => field === document.activeElement || field.checked !== field.defaultChecked
+      || field.value !== field.defaultValue,
+  );
+}
+
+// The keyboard keeps its place, and what was unfolded stays so.
+function replace(part, fresh) {
+  const stops = (element) => [...element.querySelectorAll("a[href], button, input, select, summary")];
+  const focused = stops(part).indexOf(document.activeElement);
+  for (const open of part.querySelectorAll("details[id][open]")) {
+    fresh.querySelector(`#${open.id}`)?.setAttribute("open", "");
+  }
+  part.replaceWith(fresh);
+  stops(fresh)[focused]?.focus({ preventScroll: true });
 }
 
 function show(page) {
@@ -36,7 +56,7 @@ function show(page) {
   }
   for (const fresh of liveParts(page)) {
     const part = document.getElementById(fresh.id);
-    if (!part.isEqualNode(fresh)) part.replaceWith(fresh);
+    if (!part.isEqualNode(fresh) && !isBeingFilledIn(part)) replace(part, fresh);
   }
   refreshed = new Date();
   offline.hidden = true;
@@ -69,7 +89,7 @@ function filter(event) {
   timer = setTimeout(refresh, 200);
 }
 
-for (const type of ["input", "submit"]) document.querySelector("form")?.addEventListener(type, filter);
+for (const type of ["input", "submit"]) document.querySelector(".list form")?.addEventListener(type, filter);
 // A hidden tab's timers are slowed, and a sleeping computer's stand still.
 document.addEventListener("visibilitychange", () => document.hidden || refresh());
 timer = setTimeout(refresh, PERIOD_MS);
