@@ -1,5 +1,7 @@
 """The JSON API."""
 
+from dataclasses import replace
+
 import pytest
 
 from resurs.errors import StoreUnavailableError
@@ -121,7 +123,19 @@ def test_a_bad_request_is_told_why(web, address, status, words):
     assert words in answer.json()["detail"]
 
 
-def test_nothing_can_be_written(web):
+def test_paging_skips_no_assessment_that_shares_a_time(web):
+    result = web.store.results.detailed("W-7")
+    for version in "abcd":
+        web.store.results.save([replace(result, version=version)])
+    for start in {}, {"cursor": "2024-05-16"}:
+        page, seen = web.api("assessments", asset="W-7", limit=2, **start), []
+        while seen.extend(page["assessments"]) or page["next"]:
+            page = web.api("assessments", asset="W-7", limit=2, cursor=page["next"])
+        assert [one["version"] for one in seen] == [*"dcba", result.version]
+    assert web.api("assessments", asset="W-7", cursor="2024-05-15")["assessments"] == []
+
+
+def test_the_reading_routes_take_no_writes(web):
     assert {web.request(verb, "/api/v1/assets/W-7").status_code for verb in ("POST", "PUT", "DELETE")} == {
         405
     }

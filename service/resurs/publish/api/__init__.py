@@ -1,4 +1,4 @@
-"""The read-only JSON API. An asset is named in the query: clients rewrite a path that holds ".." or "//"."""
+"""The API's reading routes. An asset is named in the query: clients rewrite a path with ".." or "//"."""
 
 from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
@@ -6,7 +6,6 @@ from typing import Annotated, Any, TypeVar
 from fastapi import APIRouter, Path, Query, Response
 from pydantic import BaseModel
 
-from resurs.clock import iso
 from resurs.publish.api import documents, queries
 from resurs.publish.overview import CurrentOverview, Overview
 from resurs.records import Selection
@@ -52,9 +51,11 @@ def asset(overview: CurrentOverview, asset: Annotated[str, Path(description=quer
 @router.get("/assessments", response_model=documents.Assessments)
 def assessments(overview: CurrentOverview, query: Annotated[queries.AssessmentsQuery, Query()]) -> Response:
     """The history of one asset's assessments, newest first."""
-    found = overview.store.results.history(overview.find(query.asset), query.limit + 1, query.cursor)
-    page, cursor = _paged(found, query.limit, lambda last: iso(last.as_of))
-    return _answer(documents.Assessments(assessments=page, next=cursor), without_detail="assessments")
+    place = queries.Place.parse(query.cursor) if query.cursor else queries.Place()
+    found = overview.store.results.history_page(overview.find(query.asset), query.limit + 1, *place)
+    page, cursor = _paged(found, query.limit, lambda last: str(place._replace(before_id=last[0])))
+    document = documents.Assessments(assessments=[result for _, result in page], next=cursor)
+    return _answer(document, without_detail="assessments")
 
 
 @router.get("/forecasts")

@@ -1,11 +1,13 @@
 """The API's parameters. One that is misspelt is refused, since ignoring it would answer another question."""
 
+import re
 from datetime import UTC, date, datetime, time
 from functools import partial
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from resurs.clock import iso
 from resurs.records import Quantity
 from resurs.results.assessment import Status
 
@@ -30,6 +32,27 @@ def _moment(text: object, *, of_day: time) -> datetime:
     except ValueError:
         pass
     raise ValueError("give a time from 1900 to 2200, such as 2024-05-15 or 2024-05-15T10:00:00Z; + is %2B")
+
+
+class Place(NamedTuple):
+    """Where a page of assessments begins. Several may share a time, so the page before names its last row."""
+
+    before: datetime | None = None
+    before_id: int | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "Place":
+        row = re.fullmatch(r"row-([0-9]{1,17})(?:_(.+))?", text)
+        before = row[2] if row else text
+        return cls(_moment(before, of_day=time.min) if before else None, int(row[1]) if row else None)
+
+    def __str__(self) -> str:
+        return f"row-{self.before_id}" + (f"_{iso(self.before)}" if self.before else "")
+
+
+def _is_a_place(text: str) -> str:
+    Place.parse(text)
+    return text
 
 
 Name = Annotated[str, Field(max_length=1000), AfterValidator(_printable)]
@@ -58,7 +81,9 @@ class AssetsQuery(_Query):
 
 class AssessmentsQuery(OfAsset):
     limit: int = Field(100, ge=1, le=MAX_ROWS, description="The size of a page.")
-    cursor: Start | None = Field(None, description="Only before this time, such as the `next` of a page.")
+    cursor: Annotated[str, AfterValidator(_is_a_place)] | None = Field(
+        None, description=f"{_CURSOR} Or a time, for only those before it."
+    )
 
 
 class AlertsQuery(_Query):
