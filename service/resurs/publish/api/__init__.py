@@ -87,7 +87,7 @@ def alerts(overview: CurrentOverview, query: Annotated[queries.AlertsQuery, Quer
 
 @router.get("/readings", response_model=documents.Readings)
 def readings(overview: CurrentOverview, query: Annotated[queries.ReadingsQuery, Query()]) -> Response:
-    """Stored readings in mm and HB, without those that were retracted or superseded."""
+    """Stored readings, each in its quantity's unit, without those that were retracted or superseded."""
     asset = _found(overview, query.asset)
     selection = Selection(
         assets=[asset] if asset else (),

@@ -72,6 +72,7 @@ class Reading(BaseModel):
     value: float
     unit: str
     source: int = Field(description="The number of the import or the broker that it came from.")
+    confirmed: str | None = Field(description="Why it was accepted though suspect, and by whom, if it was.")
 
     @classmethod
     def of(cls, stored: StoredReading) -> Self:
@@ -83,6 +84,7 @@ class Reading(BaseModel):
             value=stored.value,
             unit=stored.quantity.unit,
             source=stored.source_id,
+            confirmed=stored.confirmation,
         )
 
 
