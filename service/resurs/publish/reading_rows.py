@@ -9,7 +9,9 @@ _CANONICAL = ("asset", "quantity", "point", "time", "value", "unit")
 _AUDIT = ("source", "stamped", "correction")
 
 
-def reading_rows(store: Store, selection: Selection, *, confirmed: bool = False) -> tuple[tuple[str, ...], Iterator[tuple[object, ...]]]:
+def reading_rows(
+    store: Store, selection: Selection, *, confirmed: bool = False
+) -> tuple[tuple[str, ...], Iterator[tuple[object, ...]]]:
     """The columns and the rows. A selection that takes in corrected readings gets the audit's columns too."""
     audit = selection.corrected
     confirmed |= audit

@@ -13,6 +13,7 @@ from resurs.records import Baseline, History, Quantity
 from resurs.settings import Limits, Settings, StoreSettings
 from resurs.store import days, schema
 from resurs.store.agenda import Agenda
+from resurs.store.audit import AuditLog
 from resurs.store.corrections import Corrections
 from resurs.store.database import PATIENCE_S, Database
 from resurs.store.events import Events
@@ -26,6 +27,7 @@ from resurs.store.results import Results
 from resurs.store.sources import Sources
 from resurs.store.sqlite import SQLite
 from resurs.store.state import State
+from resurs.store.users import Users
 from resurs.store.writer import Writer
 
 
@@ -39,6 +41,8 @@ class Store:
         self.writer = Writer(database, limits.series, self.rejects, clock)
         self.readings = Listing(database)
         self.corrections = Corrections(database, clock)
+        self.users = Users(database, clock)
+        self.audit = AuditLog(database, clock)
         self.events = Events(database, clock)
         self.results = Results(database)
         self.agenda = Agenda(database)
