@@ -3,7 +3,8 @@ from types import SimpleNamespace
 import pytest
 
 from resurs.ingest.intake import Intake
-from resurs.ingest.mqtt.messages import Batch, Message, Reader
+from resurs.ingest.mqtt.batch import Batch
+from resurs.ingest.mqtt.messages import Message, Reader
 from resurs.records import SourceKind
 from resurs.site import load_site
 from resurs.store import Store

@@ -11,13 +11,17 @@ from paho.mqtt.enums import CallbackAPIVersion
 from resurs.clock import from_us, iso, now, to_us
 from resurs.health import Health
 from resurs.ingest.intake import Intake
-from resurs.ingest.mqtt.messages import Batch, Message, Reader
+from resurs.ingest.mqtt.batch import Batch
+from resurs.ingest.mqtt.messages import Message, Reader
+from resurs.ingest.mqtt.retry import retry_messages
 from resurs.ingest.mqtt.subscriber import Subscriber
+from resurs.ingest.mqtt.taking import LiveIntake
 from resurs.ingest.validation import Validator
-from resurs.records import Selection
-from resurs.register.assets import Register
+from resurs.records import Selection, SourceKind
+from resurs.register.assets import Asset, Register
 from resurs.settings import Settings
 from resurs.store import Store
+from resurs.store.sensor_faults import SensorFaults
 from tests.support.waiting import wait_for
 
 TOPIC = "resurs/N2-101/thickness/p1"
@@ -84,10 +88,51 @@ def read(payload, topic=TOPIC, *, retained=False, limits=None, **mqtt):
     return rows, [reject.reason for reject in (*batch.unread, *(batch.refuse(*fault) for fault in faults))]
 
 
+def register_of(*names, **keys):
+    return Register([Asset.model_validate({"id": name, "wall": "10 mm"} | keys) for name in names])
+
+
+def faults_in(store, asset="N2-101"):
+    """The asset's standing faults: the reason by sensor and kind."""
+    faults = SensorFaults(store.database).standing([asset]).get(asset, ())
+    return {(fault.sensor, fault.kind.value): fault.reason for fault in faults}
+
+
+class Feed:
+    """Messages straight into a store, with no broker, by a clock that the test moves."""
+
+    def __init__(self, store, register=None, **mqtt):
+        self.store, self.now = store, datetime(2026, 5, 15, 10, tzinfo=UTC)
+        self.settings = Settings.model_validate({"mqtt": {"url": "mqtt://127.0.0.1"} | mqtt})
+        self.intake = Intake(store, register or register_of("N2-101"), lambda: self.now)
+        self.source = store.sources.begin(SourceKind.MQTT, "broker", "broker")
+        self.restart()
+
+    def restart(self):
+        self.live = LiveIntake(self.settings, self.intake)
+
+    def wait(self, **span):
+        self.now += timedelta(**span)
+
+    def send(self, *payloads, topic=TOPIC):
+        """As one batch. Gives the number of readings stored, and the reasons for the rest."""
+        raw = (one if isinstance(one, bytes) else json.dumps(one).encode() for one in payloads)
+        messages = [Message(topic, one, to_us(self.now) + at) for at, one in enumerate(raw)]
+        self.wait(milliseconds=1)
+        _, outcome = self.live.take(self.source, messages)
+        return outcome.stored, [reject.reason for reject in outcome.rejects]
+
+    def retry(self):
+        return retry_messages(self.store.rejects.page(1000), self.settings, self.intake)
+
+    def stored(self):
+        return [(r.point, r.time, r.value) for r in self.store.readings.each(Selection())]
+
+
 class Ingester(ExitStack):
     """A subscriber in this process. The keywords are keys of [mqtt]."""
 
-    def __init__(self, broker, folder, limits=None, store_url=None, **mqtt):
+    def __init__(self, broker, folder, limits=None, store_url=None, register=None, **mqtt):
         super().__init__()
         sections = {
             "store": {"url": store_url or f"sqlite:///{folder}/resurs.db"},
@@ -96,7 +141,7 @@ class Ingester(ExitStack):
         }
         self.settings, self.health = Settings.model_validate(sections), Health()
         self.store = self.enter_context(Store.open(self.settings, patience_s=0.1))
-        self.intake = Intake(self.store, Register(), health=self.health)
+        self.intake = Intake(self.store, register or Register(), health=self.health)
         self.subscriber = self.enter_context(Subscriber(self.settings, self.intake, self.health))
 
     def subscribed(self):

@@ -1,12 +1,12 @@
 """The way into the store for every reading: validate, store, count."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from resurs.clock import Clock, now
 from resurs.health import Health
-from resurs.ingest.validation import Candidates, Validator
+from resurs.ingest.validation import Candidates, Checked, Validator
 from resurs.methods.arrays import Ints
-from resurs.records import Outcome, Reject, Source, SourceKind
+from resurs.records import Outcome, Reject, Source
 from resurs.register.assets import Register
 from resurs.store import Store
 from resurs.store.writer import Part
@@ -40,12 +40,22 @@ class Intake:
         candidate. `checkpoint` is where an import resumes after this. `retried` names the kept rejects that
         this input came from: they go, unless they are refused again in the same words.
         """
-        # A file is one delivery however it is cut, but a message must be judged whole.
-        most_rows = len(candidates.index) if source.kind is SourceKind.MQTT else _PART_ROWS
         parts = (
             self._part(some, rows, refuse, () if number else unread)
-            for number, (some, rows) in enumerate(candidates.by_label(most_rows))
+            for number, (some, rows) in enumerate(candidates.by_label(_PART_ROWS))
         )
+        return self.keep(source, parts, replace=replace, checkpoint=checkpoint, retried=retried)
+
+    def keep(
+        self,
+        source: Source,
+        parts: Iterable[Part],
+        *,
+        replace: bool = False,
+        checkpoint: int | None = None,
+        retried: Sequence[int] = (),
+    ) -> Outcome:
+        """Like `take`, for candidates that have been checked."""
         outcome = self.store.writer.add(
             source, parts, replace=replace, checkpoint=checkpoint, retried=retried
         )
@@ -57,5 +67,9 @@ class Intake:
         self, some: Candidates, rows: Ints, refuse: Callable[[int, str], Reject], unread: Sequence[Reject]
     ) -> Part:
         checked = self.validator.check(some, self.clock())
-        rejects = [*unread, *(refuse(int(rows[row]), reason) for row, reason in checked.faults)]
-        return Part(checked.readings, lambda row, why: refuse(int(rows[checked.rows[row]]), why), rejects)
+        return part_of(checked, lambda row, reason: refuse(int(rows[row]), reason), unread)
+
+
+def part_of(checked: Checked, refuse: Callable[[int, str], Reject], unread: Sequence[Reject]) -> Part:
+    rejects = [*unread, *(refuse(row, reason) for row, reason in checked.faults)]
+    return Part(checked.readings, lambda row, reason: refuse(int(checked.rows[row]), reason), rejects)

@@ -1,7 +1,7 @@
 """The one validation that every reading passes, whether it came in a table or a message."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -58,6 +58,17 @@ class Checked(NamedTuple):
     rows: Ints  # for each reading, its row among the candidates
     faults: list[tuple[int, str]]  # the other rows, each with its reason
 
+    def without(self, reasons: Mapping[int, str]) -> "Checked":
+        """With some of the readings, by their place among `readings`, refused after all."""
+        if not reasons:
+            return self
+        old, kept = self.readings, np.delete(np.arange(len(self.rows)), list(reasons))
+        used, index = np.unique(old.index[kept], return_inverse=True)
+        columns = old.time_us[kept], old.value[kept], old.delivery[kept], old.stamped[kept]
+        readings = Readings([old.series[i] for i in used.tolist()], index, *columns)
+        faults = [(int(self.rows[at]), reason) for at, reason in reasons.items()]
+        return Checked(readings, self.rows[kept], sorted([*self.faults, *faults]))
+
 
 class Validator:
     def __init__(self, register: Register) -> None:
@@ -66,11 +77,11 @@ class Validator:
 
     def check(self, candidates: Candidates, now: datetime) -> Checked:
         meanings = [self._meaning(label) for label in candidates.labels]
-        table = np.array([(m.size, m.least, m.most, m.unitless_wall_mm) for m in meanings]).reshape(-1, 4)
-        size, least, most, unitless_wall_mm = table.T[:, candidates.index]
+        table = np.array([(m.size, m.offset, m.least, m.most, m.unitless_wall_mm) for m in meanings])
+        size, offset, least, most, unitless_wall_mm = table.reshape(-1, 5).T[:, candidates.index]
         faults: dict[int, str] = {}
         with np.errstate(over="ignore", invalid="ignore"):
-            value = candidates.value * size
+            value = candidates.value * size + offset
             faults.update(_convert_hardness(candidates, meanings, value))
             value = value.round(_DECIMALS) + 0.0
             credible = (value >= least) & (value <= most)
@@ -78,7 +89,7 @@ class Validator:
                 credible &= ~_fits(value * unit_mm, unitless_wall_mm)
         time_us = candidates.time_us
         timely = (time_us >= _EARLIEST_US) & (time_us <= to_us(now) + CLOCK_SKEW_US)
-        timely &= (time_us < _UNSET_CLOCK_US[0]) | (time_us >= _UNSET_CLOCK_US[1])
+        timely &= ~is_unset_clock(time_us)
         good = timely & credible
         for row in np.flatnonzero(~good).tolist():
             meaning = meanings[candidates.index[row]]
@@ -101,6 +112,10 @@ class Validator:
             if not meaning.fault:  # a faulty label may be of any length
                 self._meanings[label] = meaning
         return meaning
+
+
+def is_unset_clock(time_us: Ints | int) -> Bools:
+    return np.greater_equal(time_us, _UNSET_CLOCK_US[0]) & np.less(time_us, _UNSET_CLOCK_US[1])
 
 
 def _convert_hardness(
@@ -145,7 +160,7 @@ def _value_fault(meaning: Meaning, given: float, value: float) -> str:
     quantity, unit = meaning.series.quantity, meaning.series.quantity.unit
     if not math.isfinite(given):
         return f"the value is {given}, not a finite number"
-    if given < 0 or (given == 0 and meaning.least > 0):
+    if given < 0 <= meaning.least or given == 0 < meaning.least:
         least = "above zero" if meaning.least else "zero or more"
         return f"a {quantity} of {given:g} is not possible; it must be {least}"
     for symbol, (name, unit_mm) in _OTHER_UNITS.items():

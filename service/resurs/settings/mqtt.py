@@ -1,6 +1,5 @@
 """The [mqtt] section: the broker, and how its messages are read."""
 
-from collections import Counter
 from typing import Annotated, Any, Literal, NamedTuple, Self
 from urllib.parse import unquote, urlsplit
 
@@ -13,13 +12,14 @@ from pydantic import (
     model_validator,
 )
 
-from resurs.errors import suggestion
-from resurs.register.fields import Model, Number, Seconds
-from resurs.settings.fields import DateFormat, LocalPath, WithPassword, ZoneOrOffset
-from resurs.settings.mqtt_patterns import JsonPath, Template, Topic, widest
+from resurs.register.fields import Seconds
+from resurs.settings.fields import LocalPath, WithPassword
+from resurs.settings.mqtt_mapping import MessageMapping, PayloadOptions
+from resurs.settings.mqtt_patterns import widest
 
 STANDARD_ROOT = "resurs"
-NAMES = ("asset", "quantity", "point", "unit")
+# The keys that a running subscriber takes up. The others are read at its start.
+LIVE_KEYS = ("mapping", "standard_topics", "request_rebirth", *PayloadOptions.model_fields)
 
 _PORTS = {"mqtt": 1883, "tcp": 1883, "mqtts": 8883, "ssl": 8883}
 _URL_FORM = (
@@ -52,79 +52,10 @@ class Broker(NamedTuple):
         return f"{'mqtts' if self.tls else 'mqtt'}://{host}:{self.port}"
 
 
-_Path = Annotated[JsonPath, PlainValidator(JsonPath.parse)]
-_Name = Annotated[Template, PlainValidator(lambda text: Template.parse(str(text)))]
 _Word = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-class TimeOptions(Model):
-    """What a payload's time may leave in doubt."""
-
-    timezone: ZoneOrOffset = ""
-    date_format: DateFormat = ""
-
-
-class MessageMapping(TimeOptions):
-    """How to find readings in the messages of some topics.
-
-    Each of NAMES comes from its field where the payload has it, else from its key, else from its capture.
-    """
-
-    topic: Annotated[Topic, PlainValidator(Topic.parse)]
-    value_field: _Path = JsonPath.parse("")
-    scale: Number = 1.0
-    offset: Number = 0.0
-    time_field: _Path | None = None
-    time_unit: Literal["s", "ms", "us", "ns"] | None = None
-    time_optional: StrictBool = False
-    asset: _Name | None = None
-    quantity: _Name | None = None
-    point: _Name | None = None
-    unit: _Name | None = None
-    asset_field: _Path | None = None
-    quantity_field: _Path | None = None
-    point_field: _Path | None = None
-    unit_field: _Path | None = None
-    rename: dict[Literal["asset", "quantity", "point", "unit"], dict[str, str]] = Field(default_factory=dict)
-    only: dict[_Path, StrictBool | int | str] = Field(default_factory=dict)
-
-    @property
-    def captures(self) -> list[str]:
-        return self.topic.captures + self.value_field.captures
-
-    def source_of(self, name: str) -> tuple[JsonPath | None, Template | None]:
-        """Where one of NAMES comes from."""
-        captured = Template.parse(f"{{{name}}}") if name in self.captures else None
-        return getattr(self, f"{name}_field"), getattr(self, name) or captured
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if twice := [name for name, count in Counter(self.captures).items() if count > 1]:
-            raise ValueError(f"{{{twice[0]}}} is captured twice in topic and value_field")
-        for name in ("asset", "quantity"):
-            if not any(self.source_of(name)):
-                raise ValueError(f"give {name} or {name}_field, or capture {{{name}}} in the topic")
-        if self.scale == 0:
-            raise ValueError("a scale of 0 would make every reading the same")
-        if not self.time_field and (self.time_unit or self.timezone or self.date_format):
-            raise ValueError("time_unit, timezone and date_format need a time_field")
-        for key, pattern in [*self, *(("only", path) for path in self.only)]:
-            if isinstance(pattern, Template | JsonPath):
-                self._check(key, pattern)
-        return self
-
-    def _check(self, key: str, pattern: Template | JsonPath) -> None:
-        for name in pattern.captures:
-            if name not in self.captures:
-                hint = suggestion(name, self.captures) if self.captures else f"Did you mean {key}_field?"
-                raise ValueError(f"{key}: neither topic nor value_field captures {{{name}}}. {hint}")
-        if isinstance(pattern, JsonPath):
-            own_steps = pattern.steps[pattern.shared(self.value_field) :]
-            if any(step.key.text == "*" for step in own_steps):
-                raise ValueError(f"{key} must name one field, so it may have * only where value_field has")
-
-
-class MqttSettings(WithPassword, TimeOptions):
+class MqttSettings(WithPassword, PayloadOptions):
     url: Annotated[Broker, PlainValidator(Broker.parse)]
     username: str | None = Field(None, repr=False)  # some brokers take a token for it
     ca_file: LocalPath | None = None
@@ -136,6 +67,7 @@ class MqttSettings(WithPassword, TimeOptions):
     keepalive_s: Annotated[Seconds, Field(ge=1, le=65_535)] = Field(30.0, alias="keepalive")
     standard_topics: StrictBool = True
     watch_drops: StrictBool = True
+    request_rebirth: StrictBool = True
     mapping: tuple[MessageMapping, ...] = ()
 
     @property
@@ -145,10 +77,12 @@ class MqttSettings(WithPassword, TimeOptions):
 
     @property
     def filters(self) -> list[str]:
-        """What to subscribe to."""
+        """What to subscribe to. A Sparkplug node's messages depend on each other, so they are not shared."""
         standard = [f"{STANDARD_ROOT}/#"] if self.standard_topics else []
         share = f"$share/{self.share_group}/" if self.share_group else ""
-        return [share + one for one in widest(standard + [m.topic.filter for m in self.mapping])]
+        whole = {m.filter for m in self.mapping if m.format == "sparkplug"}
+        wanted = widest(standard + [m.filter for m in self.mapping])
+        return [one if one in whole else share + one for one in wanted]
 
     @model_validator(mode="before")
     @classmethod

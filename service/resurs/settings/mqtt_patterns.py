@@ -89,9 +89,39 @@ class Topic:
         return "/".join(level.text for level in self.levels)
 
 
+@dataclass(frozen=True)
+class TagPattern:
+    """The names that a sender gives its values, such as Wall/{point} or {asset}.{point}.PV."""
+
+    template: Template
+    regex: re.Pattern[str] = field(compare=False)
+
+    @classmethod
+    def parse(cls, text: object) -> "TagPattern":
+        template = Template.parse(str(text))
+        first, *plains = template.parts[::2]
+        if not all(plains[:-1]):
+            raise ValueError(f"{text!r} has two captures with nothing between them")
+        # A capture ends at the first sign of what follows it, so that no name can take long to match.
+        ends = [re.escape(plain[0]) for plain in plains[:-1]] + [""]
+        rest = (f"([^/{end}]+){re.escape(plain)}" for end, plain in zip(ends, plains, strict=False))
+        return cls(template, re.compile(re.escape(first) + "".join(rest)))
+
+    def match(self, tag: str) -> dict[str, str] | None:
+        found = self.regex.fullmatch(tag)
+        return dict(zip(self.template.captures, found.groups(), strict=True)) if found else None
+
+
 class Step(NamedTuple):
     key: Template  # "*" stands for every one
     in_array: bool
+    optional: bool  # an object that lacks the key stands in for what the key would hold
+
+    @classmethod
+    def of(cls, found: re.Match[str]) -> "Step":
+        text = found[found.lastindex or 0]
+        optional = found.lastindex == 4 and text.endswith("?") and found.end() < len(found.string)
+        return cls(Template.pattern(text[:-1] if optional else text), found.lastindex == 1, optional)
 
 
 @dataclass(frozen=True)
@@ -109,8 +139,7 @@ class JsonPath:
         found = list(_STEP.finditer(rest))
         if "".join(step[0] for step in found) != rest:
             raise ValueError(f'{text!r} is not a path such as data.probes[0].mm or data["wall.mm"]')
-        steps = (Step(Template.pattern(step[step.lastindex or 0]), step.lastindex == 1) for step in found)
-        return cls(text, tuple(steps))
+        return cls(text, tuple(map(Step.of, found)))
 
     @property
     def captures(self) -> list[str]:

@@ -10,6 +10,7 @@ from resurs.clock import Clock, from_us, to_us
 from resurs.records import KeptReject, Reject, Source, SourceKind
 from resurs.store import schema, state
 from resurs.store.database import Database, possible_id, slices
+from resurs.store.sensor_faults import settle_discarded
 
 _USED = "rejects_bytes"
 _ROW_BYTES = 80  # what a row takes beside its texts
@@ -68,7 +69,7 @@ class Rejects:
         self, connection: Connection, source: Source, rejects: Sequence[Reject], instead_of: Sequence[int]
     ) -> int:
         """Add rejects in the place of some old ones, and say how many found no room."""
-        new = {_digest(reject): reject for reject in dict.fromkeys(rejects)}
+        new = {digest_of(reject): reject for reject in dict.fromkeys(rejects)}
         unchanged: set[int] = set()
         for some in slices(list(new)):
             for old in connection.execute(
@@ -114,10 +115,11 @@ def _discard_each(connection: Connection, ids: Sequence[int]) -> int:
 
 
 def _discard(connection: Connection, which: ColumnElement[bool]) -> int:
+    settle_discarded(connection, select(_rejects.digest).where(which))
     state.count(connection, _USED, -int(connection.scalar(select(func.sum(_rejects.size)).where(which)) or 0))
     return connection.execute(delete(schema.rejects).where(which)).rowcount
 
 
-def _digest(reject: Reject) -> bytes:
+def digest_of(reject: Reject) -> bytes:
     texts = ascii((reject.place, reject.reason, reject.context))
     return blake2b(texts.encode() + reject.raw, digest_size=16).digest()

@@ -45,6 +45,27 @@ def test_a_thingsboard_devices_own_message(form):
     assert found == [("W-7", "crack_length", "weld-3", TEN, 4.2)]
 
 
+def test_thingsboards_plainest_form_is_stamped_on_arrival():
+    config = ROOT / "config/mqtt-thingsboard.toml"
+    result = resurs(
+        "mqtt", "try", "-c", config, "--format", "json", "v1/devices/me/telemetry", '{"crack": 4.1}'
+    )
+    assert [(row["value"], row["stamped"]) for row in result.json()] == [(4.1, True)]
+
+
+def test_a_mapping_that_finds_nothing_is_shown():
+    payload = {"time": TEN, "deviceInfo": {"tags": {"asset": "W-7"}}, "fPort": 2, "object": {"cycles": 1800}}
+    topic, config = "application/7/device/1/event/up", ROOT / "config/mqtt-chirpstack.toml"
+    assert (
+        "object.gauges.mm' finds nothing"
+        in resurs("mqtt", "try", "-c", config, topic, json.dumps(payload)).err
+    )
+    assert (
+        "finds nothing"
+        not in resurs("mqtt", "try", "-c", config, topic, json.dumps(payload | {"fPort": 3})).err
+    )
+
+
 def test_the_manuals_mapping_reads_the_manuals_message(tmp_path):
     manual = (ROOT / "docs/mqtt.md").read_text(encoding="utf-8")
     mapping = re.search(r"```toml\n(\[\[mqtt.mapping.*?)```", manual, re.S)[1]

@@ -1,5 +1,6 @@
 """The subscription, against real brokers that are down, forgetful, old or shared."""
 
+import signal
 import socket
 import sys
 from types import SimpleNamespace
@@ -12,6 +13,7 @@ from paho.mqtt.properties import Properties
 
 from resurs.ingest.mqtt.buffer import Buffer
 from resurs.ingest.mqtt.subscriber import client_id
+from resurs.settings import Settings
 from resurs.settings.mqtt import MqttSettings
 from tests.support.mqtt import Ingester, left_at_broker, numbered, numbers_in, publish
 from tests.support.servers import Mosquitto, Server, free_port
@@ -173,3 +175,38 @@ def test_client_ids_are_stable_and_distinct_within_a_group(monkeypatch):
     ]
     monkeypatch.setenv("RESURS_MQTT_CLIENT_ID", "south")
     assert client_id(named, 1) == "south"
+
+
+def test_mappings_are_reloaded_on_the_same_connection(mosquitto, tmp_path):
+    with Ingester(mosquitto, tmp_path, mapping=[WALL]) as ingester:
+        ingester.subscribed()
+        publish(mosquitto, [("pad/N2-101", '{"time": "2024-05-15T10:00:00Z", "mm": 9.6}')], retain=True)
+        mappings = [WALL | {"topic": "pad/{asset}", "value_field": field} for field in ("mm", "wall")]
+        ingester.subscriber.reload(
+            Settings.model_validate({"mqtt": {"url": mosquitto.url, "mapping": mappings}})
+        )
+        ingester.readings(1)
+        ingester.wait_for_metric("mqtt_mapping_misses_total", 1, mapping="pad/{asset} wall")
+        assert ingester.metric("mqtt_mapping_hits_total", mapping="pad/{asset} mm") == 1
+        assert (ingester.metric("mqtt_disconnects_total"), ingester.metric("mqtt_sessions_lost_total")) == (
+            0,
+            0,
+        )
+    publish(mosquitto, [("plant/N2-101/wall", "9.5")])
+    assert left_at_broker(mosquitto) == []
+
+
+def test_a_broker_that_was_killed_while_resurs_was_away_shows_though_it_knows_the_session(tmp_path):
+    with Mosquitto(tmp_path, "allow_anonymous true\nsys_interval 1\nautosave_interval 0") as broker:
+        with Ingester(broker, tmp_path) as ingester:
+            wait_for(
+                lambda: any(up > 1 for _, up in ingester.store.state.under("mqtt_broker_start/").values())
+            )
+        broker.process.send_signal(signal.SIGUSR1)  # it saves
+        wait_for((tmp_path / "mosquitto.db").exists)
+        publish(broker, [numbered(0)])
+        broker.kill()
+        broker.start()
+        with Ingester(broker, tmp_path) as ingester:
+            ingester.wait_for_metric("mqtt_broker_restarts_total", 1)
+            assert (ingester.metric("mqtt_sessions_lost_total"), numbers_in(ingester.store)) == (0, [])

@@ -105,3 +105,37 @@ def test_each_mapping_that_fits_the_topic_reads_the_message():
     rows, reasons = read({"wall": 9.6, "cycles": 12}, "plant/W-7", mapping=mappings)
     assert [(row[1], row[4]) for row in rows] == [("thickness", 9.6), ("cycles", 12)]
     assert not reasons
+
+
+HISTORIAN = {
+    "topic": "historian",
+    "value_field": "v",
+    "tag_field": "tag",
+    "tags": {
+        "UT101.PV": {"asset": "N2-101", "quantity": "thickness", "point": "elbow", "unit": "in"},
+        "PT101.PV": {"asset": "N2-101", "quantity": "pressure", "unit": "bar"},
+    },
+}
+
+
+def test_a_historians_tags_are_renamed():
+    payload = [{"tag": "UT101.PV", "v": 0.25}, {"tag": "PT101.PV", "v": 400}, {"tag": "FT7.PV", "v": 3}]
+    rows = [("N2-101", "thickness", "elbow", None, 6.35), ("N2-101", "pressure", "", None, 40)]
+    assert read(payload, "historian", mapping=[HISTORIAN]) == (rows, [])
+
+
+def test_a_message_of_unknown_tags_is_refused_unless_they_are_ignored():
+    payload = {"tag": "FT7.PV", "v": 3}
+    assert "the tag 'FT7.PV'" in read(payload, "historian", mapping=[HISTORIAN])[1][0]
+    assert read(payload, "historian", mapping=[HISTORIAN | {"ignore": ["FT*"]}]) == ([], [])
+
+
+def test_a_pattern_takes_a_tag_apart():
+    mapping = {"topic": "h", "value_field": "v", "tag_field": "tag", "tag": "{asset}.{quantity}.{point}.PV"}
+    rows, _ = read({"tag": "W-7.crack.weld.3.PV", "v": 4.1}, "h", mapping=[mapping])
+    assert rows == [("W-7", "crack_length", "weld.3", None, 4.1)]
+
+
+def test_a_filter_may_admit_several_values():
+    payload = [{"v": 9.6, "k": "a"}, {"v": 21, "k": "t"}, {"v": 9.5, "k": "b"}]
+    assert [row[-1] for row in mapped(payload, value_field="v", only={"k": ["a", "b"]})] == [9.6, 9.5]

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from resurs.clock import now, to_us
 from resurs.ingest.intake import Intake
-from resurs.ingest.mqtt.messages import Batch, Message, Reader, shortened
+from resurs.ingest.mqtt.batch import Batch
+from resurs.ingest.mqtt.messages import Message, Reader, shortened
 from resurs.ingest.mqtt.retry import retry_messages
 from resurs.records import Selection, SourceKind
 from resurs.register.assets import Register

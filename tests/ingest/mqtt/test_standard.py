@@ -72,8 +72,6 @@ def test_items_may_name_their_points_and_repeats_are_all_kept():
         ({"value": 9.6, "unit": "kg"}, "'kg'"),
         ({"value": 9.6, "unit": 0}, "'0'"),
         ({"value": 9.6, "point": ["a"]}, "is not a name"),
-        ({"value": 0.4, "units": "in"}, "'units' looks like the unit"),
-        ({"value": 9.6, "Timestamp": TEN}, "'Timestamp' looks like the time"),
         ({"value": 9.6, "asset": "W-7"}, "the payload's asset is 'W-7'"),
         ({"value": 9.6, "quantity": "crack"}, "the payload's quantity is 'crack'"),
         ({"value": 9.6, "time": "2024-05-15T10:00:00"}, "2024-05-15 10:00:00 names no zone"),
@@ -136,3 +134,24 @@ def test_a_retained_message_gives_only_its_timed_readings():
     rows, [reason] = read(f"[{CLEAN}, 9.5]", retained=True)
     assert rows == [(*SERIES, TEN, 9.6)]
     assert "retained" in reason
+
+
+@pytest.mark.parametrize(
+    ("quantity", "value", "unit", "stored"),
+    [
+        ("crack_depth", 0.1, "in", 2.54),
+        ("pressure", 400, "bar", 40),
+        ("pressure", 1000, "psi", 6.894757293),
+        ("temperature", 212, "°F", 100),
+        ("temperature", -40, None, -40),
+    ],
+)
+def test_depth_pressure_and_temperature_come_with_their_units(quantity, value, unit, stored):
+    for key in ("unit", "uom"):
+        rows, _ = read({"time": TEN, "value": value, key: unit}, f"resurs/N2-101/{quantity}")
+        assert rows == [("N2-101", quantity, "", TEN, pytest.approx(stored))]
+
+
+def test_an_unset_clock_is_refused_in_any_zone():
+    rows, [reason] = read({"time": "1970-01-01T00:00:12", "value": 9.6}, timezone="+03:00")
+    assert (rows, "before it is set" in reason) == ([], True)

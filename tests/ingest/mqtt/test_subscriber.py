@@ -21,27 +21,27 @@ both_protocols = pytest.mark.parametrize("protocol", ["5", "3.1.1"])
 
 def break_store(ingester):
     """Makes the store unavailable until the event is set."""
-    mended, take = threading.Event(), ingester.intake.take
+    mended, take = threading.Event(), ingester.intake.keep
 
     def failing(*arguments):
         if not mended.is_set():
             raise StoreUnavailableError("the store is locked")
         return take(*arguments)
 
-    ingester.intake.take = failing
+    ingester.intake.keep = failing
     return mended
 
 
 def fail_on(ingester, value):
     """Makes any batch with this value fail, as a bug would."""
-    take = ingester.intake.take
+    take = ingester.intake.keep
 
-    def faulty(source, candidates, *others):
-        if value in candidates.value:
+    def faulty(source, parts):
+        if value in parts[0].readings.value:
             raise ZeroDivisionError
-        return take(source, candidates, *others)
+        return take(source, parts)
 
-    ingester.intake.take = faulty
+    ingester.intake.keep = faulty
 
 
 @both_protocols
@@ -87,14 +87,14 @@ def test_a_late_acknowledgement_does_not_consume_a_new_message_with_its_id(mosqu
         ingester.subscribed()
         publish(mosquitto, [(TOPIC, "9.5")])  # id 1
         ingester.wait_for_metric("mqtt_buffer_messages", 2)
-        take = ingester.intake.take
+        take = ingester.intake.keep
 
         def once(*arguments):
             outcome = take(*arguments)
             mended.clear()
             return outcome
 
-        ingester.intake.take = once
+        ingester.intake.keep = once
         mended.set()
         assert [reading.value for reading in ingester.readings(1)] == [9.6]
     assert left_at_broker(mosquitto) == [b"9.5"]

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from resurs.errors import StoreUnavailableError
 from resurs.health import Health
 from resurs.ingest.intake import Intake
-from resurs.ingest.mqtt.messages import Batch, Message, Reader
+from resurs.ingest.mqtt.messages import Message
 from resurs.ingest.mqtt.metrics import Metrics
+from resurs.ingest.mqtt.taking import LiveIntake
 from resurs.records import Reject, Source, SourceKind
 from resurs.settings import Settings
 
@@ -24,12 +25,27 @@ class Committer:
         self, broker: str, settings: Settings, intake: Intake, health: Health, metrics: Metrics
     ) -> None:
         self._broker = broker
-        self._reader = Reader(settings)
+        self._live = LiveIntake(settings, intake)
         self._intake = intake
         self._health = health
         self._metrics = metrics
         self._source: Source | None = None
         self._quiet_until = 0.0
+        self._missed: set[str] = set()  # the mappings whose finding nothing is in the log
+        metrics.show_mappings(self._live.reader.mapping_names)
+
+    def adopt(self, settings: Settings) -> None:
+        """Read the next messages by these settings."""
+        self._live.adopt(settings)
+        self._missed.clear()
+        self._metrics.show_mappings(self._live.reader.mapping_names)
+
+    def wanted_births(self) -> set[str]:
+        """The Sparkplug nodes of which something was missed since the last call."""
+        nodes = self._live.nodes
+        self._metrics.sparkplug_gaps.inc(nodes.gaps)
+        wanted, nodes.wanted_births, nodes.gaps = nodes.wanted_births, set(), 0
+        return wanted
 
     def commit(self, messages: Sequence[Message]) -> Iterator[int]:
         """Gives the number of messages in each commit, in order. An error leaves the rest unstored."""
@@ -64,8 +80,7 @@ class Committer:
             # It is looked up again after an error: the store may have been restored meanwhile.
             source, self._source = self._source, None
             source = source or self._intake.store.sources.begin(SourceKind.MQTT, self._broker, self._broker)
-            batch = Batch(self._reader, messages)
-            outcome = self._intake.take(source, batch.candidates, batch.refuse, [*batch.unread, *failed])
+            batch, outcome = self._live.take(source, messages, failed)
             if failed and outcome.unkept:  # it may be a good message, so the broker must keep it
                 raise StoreUnavailableError(
                     "a message cannot be stored, and the rejects have no room for it; "
@@ -73,6 +88,11 @@ class Committer:
                 )
             self._source = source
         self._metrics.without_reading.inc(batch.without_reading() + len(failed))
+        for (mapping, found), count in batch.mappings.items():
+            (self._metrics.mapping_hits if found else self._metrics.mapping_misses).labels(mapping).inc(count)
+            if not found and mapping not in self._missed:
+                self._missed.add(mapping)
+                log.warning("The mapping %r found nothing in a message. `resurs mqtt try` shows why", mapping)
         if outcome.rejects and time.monotonic() >= self._quiet_until:
             self._quiet_until = time.monotonic() + _QUIET_S
             first = outcome.rejects[0]

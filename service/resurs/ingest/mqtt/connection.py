@@ -25,6 +25,7 @@ from resurs.settings.mqtt import MqttSettings
 log = logging.getLogger(__name__)
 
 DROPS_TOPIC = "$SYS/broker/publish/messages/dropped"
+UPTIME_TOPIC = "$SYS/broker/uptime"
 WINDOW = 10_000  # messages that an MQTT 5 broker may send before we acknowledge one
 
 _NEVER_EXPIRES = 0xFFFF_FFFF
@@ -59,7 +60,7 @@ class Connection:
         self._loss: ConnectionLostError | None = None
         self._socket_error = ""
         self._inbox: list[MQTTMessage] = []
-        self._subscription: int | None = None
+        self._subscriptions: dict[int | None, list[str]] = {}  # that await their answer, by message id
         self._client = self._new_client(client_id, tls)
         self._asked = self._last_sign = time.monotonic()
         try:
@@ -101,6 +102,17 @@ class Connection:
         self._cork(True)
         self._client.loop_write()
         self._cork(False)
+
+    def adopt(self, mqtt: MqttSettings) -> None:
+        """Subscribe to the filters that are new in these settings, and leave those that are gone."""
+        old, self._mqtt = self._mqtt.filters, mqtt
+        if self.accepted:
+            self._subscribe([one for one in mqtt.filters if one not in old])
+            self.unsubscribe([one for one in old if one not in mqtt.filters])
+
+    def publish(self, topic: str, payload: bytes) -> None:
+        if self.accepted:
+            self._client.publish(topic, payload)
 
     def unsubscribe(self, filters: list[str]) -> None:
         if filters and self.accepted:
@@ -172,18 +184,23 @@ class Connection:
             return
         self.accepted, self.session_present = True, flags.session_present
         client.on_log = None  # it would word a line for each message
+        self._subscribe(self._mqtt.filters)
+        if self._mqtt.watch_drops:
+            client.subscribe([(DROPS_TOPIC, 0), (UPTIME_TOPIC, 0)])
+
+    def _subscribe(self, filters: list[str]) -> None:
         # At QoS 2, paho would hold a message in memory alone after the broker has let go of it.
         options: Any = 1
         if self.protocol == "5":
             options = SubscribeOptions(qos=1, retainHandling=SubscribeOptions.RETAIN_SEND_IF_NEW_SUB)
-        _, self._subscription = client.subscribe([(one, options) for one in self._mqtt.filters])
-        if self._mqtt.watch_drops:
-            client.subscribe(DROPS_TOPIC)
+        if filters:
+            _, mid = self._client.subscribe([(one, options) for one in filters])
+            self._subscriptions[mid] = filters
 
     def _on_subscribe(self, _client: Client, _: Any, mid: int, reasons: list[ReasonCode], __: Any) -> None:
-        if mid != self._subscription:
+        if mid not in self._subscriptions:
             return
-        for one, reason in zip(self._mqtt.filters, reasons, strict=True):
+        for one, reason in zip(self._subscriptions.pop(mid), reasons, strict=True):
             if reason.is_failure:
                 self.refused.append(f"{one} ({reason})")
             elif reason.value == 0:

@@ -9,6 +9,7 @@ from resurs.ingest.mqtt.buffer import Buffer
 from resurs.ingest.mqtt.clients import tls_context
 from resurs.ingest.mqtt.connection import (
     DROPS_TOPIC,
+    UPTIME_TOPIC,
     Connection,
     ConnectionLostError,
     UnreadableError,
@@ -41,6 +42,7 @@ class Link:
         self._brief_connections = 0
         self._resumed: bool | None = None  # whether the first connection found a session
         self._old_filters: list[str] = []
+        self.uptime: bytes | None = None  # the broker's latest word on it, until that is taken
 
     @property
     def connected(self) -> bool:
@@ -77,6 +79,20 @@ class Link:
             self._connection.unsubscribe(self._old_filters)
         if filters and not self._resumed:
             self._session_lost()
+        self._resumed = True
+
+    def adopt(self, mqtt: MqttSettings) -> None:
+        """Follow other topics, on the same connection."""
+        self._old_filters = [
+            one for one in {*self._old_filters, *self._mqtt.filters} if one not in mqtt.filters
+        ]
+        self._mqtt = mqtt
+        if self._connection:
+            self._connection.adopt(mqtt)
+
+    def publish(self, topic: str, payload: bytes) -> None:
+        if self._connection:
+            self._connection.publish(topic, payload)
 
     def acknowledge(self, ids: list[int]) -> None:
         if self._connection:
@@ -95,9 +111,12 @@ class Link:
             topic = message.topic
         except UnicodeDecodeError as error:
             topic = error.object.decode(errors="surrogateescape")
-        if topic != DROPS_TOPIC:
+        if topic == UPTIME_TOPIC:
+            self.uptime = bytes(message.payload)
+        elif topic == DROPS_TOPIC:
+            self._metrics.broker_dropped(bytes(message.payload))
+        else:
             return self._buffer.add(topic, message)
-        self._metrics.broker_dropped(bytes(message.payload))
         self.acknowledge([message.mid] if message.qos else [])
         return True
 

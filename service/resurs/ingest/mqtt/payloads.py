@@ -8,12 +8,15 @@ from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 from typing import Any, NoReturn
 
-from resurs.ingest.labels import Label
+from resurs.clock import to_us
 from resurs.tables.times import parse_time, parse_zone
 
-Found = tuple[Label, int | None, float]  # a reading, with its time if the payload gives one
+RETAINED = (
+    "a retained message with no time is of unknown age, so it is not stamped as new; send a time with it"
+)
 
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,3})?", re.A)
+_USUAL_TIME = re.compile(r"20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[-+]\d\d:\d\d)", re.A)
 _UNIT_US = {"s": Decimal(10**6), "ms": Decimal(1000), "us": Decimal(1), "ns": Decimal("0.001")}
 _EARLIEST_US, _LATEST_US = 3 * 10**14, 5 * 10**15  # 1979 and 2128; seconds taken for ms fall in January 1970
 _LONGEST = 1000  # characters of a number or a name
@@ -54,7 +57,9 @@ def _text(payload: bytes) -> str:
     try:
         text = payload.decode("utf-16" if payload[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
     except UnicodeDecodeError:
-        raise ValueError("the payload is not UTF-8 text; have the device or its gateway send JSON") from None
+        raise ValueError(
+            "the payload is not UTF-8 text; send JSON, or add a mapping if it is Sparkplug B"
+        ) from None
     return text.strip(" \t\r\n\0\ufeff")  # firmware in C often sends the string's closing NUL
 
 
@@ -74,7 +79,7 @@ def number(value: Any) -> float:
     """A number, or a string that holds one. `float` alone would take true, "1_0" and "infinity"."""
     if type(value) is float:
         return value
-    if type(value) is int or _is_numeral(value):
+    if type(value) is int or is_numeral(value):
         try:
             return float(value)
         except OverflowError:
@@ -82,14 +87,12 @@ def number(value: Any) -> float:
     raise ValueError(f"the value {shown(value)} is not a number{_comma_hint(value)}")
 
 
-def _is_numeral(value: Any) -> bool:
+def is_numeral(value: Any) -> bool:
     return isinstance(value, str) and len(value) < _LONGEST and bool(_NUMBER.fullmatch(value.strip()))
 
 
 def _comma_hint(value: Any) -> str:
-    return (
-        "; write a decimal point" if isinstance(value, str) and _is_numeral(value.replace(",", ".")) else ""
-    )
+    return "; write a decimal point" if isinstance(value, str) and is_numeral(value.replace(",", ".")) else ""
 
 
 def name(role: str, value: Any) -> str:
@@ -138,9 +141,14 @@ class Times:
         self._unit = unit
 
     def read(self, value: Any) -> int:
+        if type(value) is str and _USUAL_TIME.fullmatch(value) and not self._date_format:
+            try:
+                return to_us(datetime.fromisoformat(value))
+            except ValueError:
+                pass  # parse_time words the cause
         if type(value) not in (str, int, float) or len(text := str(value)) > _LONGEST:
             raise ValueError(f"{shown(value)} is not a time")
-        if self._unit and _is_numeral(text):
+        if self._unit and is_numeral(text):
             time_us = Decimal(text) * _UNIT_US[self._unit]
             if not _EARLIEST_US <= time_us < _LATEST_US:
                 raise ValueError(
@@ -148,6 +156,6 @@ class Times:
                 )
             return int(time_us)
         # A table's 45000 is a spreadsheet's date; a device's is its uptime.
-        if (len(text) < 8 or text[5] == ".") and _is_numeral(text) and "%" not in self._date_format:
+        if (len(text) < 8 or text[5] == ".") and is_numeral(text) and "%" not in self._date_format:
             raise ValueError(f"the number {text} is not a time since 1970; set the device's clock")
         return parse_time(text, self._zone, self._date_format)

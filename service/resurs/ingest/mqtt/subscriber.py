@@ -4,13 +4,16 @@ One thread does all three in turn. What comes during a commit waits in the socke
 so batches grow with the load and none is waited for.
 """
 
+import logging
 import os
 import socket
 import threading
 import time
 from contextlib import suppress
+from queue import SimpleQueue
 from typing import Self
 
+from resurs.clock import to_us
 from resurs.errors import ResursError
 from resurs.health import Health
 from resurs.ingest.intake import Intake
@@ -18,13 +21,19 @@ from resurs.ingest.mqtt.buffer import Buffer
 from resurs.ingest.mqtt.committer import Committer
 from resurs.ingest.mqtt.link import Link
 from resurs.ingest.mqtt.metrics import Metrics
+from resurs.ingest.mqtt.restarts import RestartWatch
+from resurs.ingest.mqtt.sparkplug.payload import rebirth_request
+from resurs.ingest.mqtt.sparkplug.route import command_topic
 from resurs.settings import Settings
-from resurs.settings.mqtt import MqttSettings
+from resurs.settings.mqtt import LIVE_KEYS, MqttSettings
+
+log = logging.getLogger(__name__)
 
 CLIENT_ID_VARIABLE = "RESURS_MQTT_CLIENT_ID"
 
 _IDLE_S = 0.05
 _RETRY_S = 0.25
+_REBIRTH_S = 30.0  # between two requests to one Sparkplug node
 _TRICKLE = 20  # a batch of this size may be a whole window, with more waiting behind it
 
 
@@ -41,12 +50,16 @@ class Subscriber:
         if not (mqtt := settings.mqtt):
             raise ResursError("the settings have no [mqtt] section")
         self._client_id = client_id(mqtt, settings.http.listen.port)
-        self._filters = mqtt.filters
+        self._mqtt = mqtt
+        self._clock = intake.clock
+        self._new_settings: SimpleQueue[Settings] = SimpleQueue()
         self._metrics = Metrics(health, settings.limits.mqtt_buffer_bytes)
         self._buffer = Buffer(settings.limits, intake.clock)
         self._link = Link(mqtt, self._client_id, self._buffer, self._metrics)
         self._committer = Committer(str(mqtt.url), settings, intake, health, self._metrics)
         self._recalled = False
+        self._restarts = RestartWatch(f"{mqtt.url} {self._client_id}", intake, self._metrics)
+        self._asked_at: dict[str, float] = {}  # when each Sparkplug node was last asked for its births
         self._retry_at = 0.0
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
@@ -63,9 +76,14 @@ class Subscriber:
         """Why messages cannot come, if they cannot."""
         return self._link.problem if self._thread.is_alive() else "the MQTT subscriber has stopped"
 
+    def reload(self, settings: Settings) -> None:
+        """Take up the LIVE_KEYS of these settings, between two batches. Any thread may call it."""
+        self._new_settings.put(settings)
+
     def _run(self) -> None:
         try:
             while not self._stop.is_set():
+                self._adopt_new_settings()
                 self._receive(0 if self._buffer and time.monotonic() >= self._retry_at else _IDLE_S)
                 if time.monotonic() >= self._retry_at:
                     self._write_and_rest()
@@ -75,6 +93,18 @@ class Subscriber:
                 pass
         finally:
             self._link.close()
+
+    def _adopt_new_settings(self) -> None:
+        while not self._new_settings.empty():
+            settings = self._new_settings.get()
+            if settings.mqtt:
+                self._mqtt = self._mqtt.model_copy(
+                    update={key: getattr(settings.mqtt, key) for key in LIVE_KEYS}
+                )
+                self._committer.adopt(settings)
+                self._link.adopt(self._mqtt)
+                self._recalled = False
+                log.info("The MQTT mappings were read again: %d", len(self._mqtt.mapping))
 
     def _receive(self, wait_s: float) -> None:
         before = len(self._buffer)
@@ -96,14 +126,28 @@ class Subscriber:
         """Says whether the store took it. If not, Health.job has said why, and nothing is acknowledged."""
         with suppress(Exception):
             if self._link.connected and not self._recalled:
-                self._link.recall(self._committer.note_filters(self._client_id, self._filters))
+                self._link.recall(self._committer.note_filters(self._client_id, self._mqtt.filters))
                 self._recalled = True
             if self._buffer:
                 for count in self._committer.commit(self._buffer.batch()):
                     self._link.acknowledge(self._buffer.remove(count))
                     self._show_buffer()
+                self._ask_for_births()
+            if self._link.uptime is not None:
+                self._restarts.note(self._link.uptime)
+                self._link.uptime = None
             return True
         return False
+
+    def _ask_for_births(self) -> None:
+        now = time.monotonic()
+        wanted = self._committer.wanted_births()
+        if wanted and self._mqtt.request_rebirth:
+            self._asked_at = {node: at for node, at in self._asked_at.items() if now - at < _REBIRTH_S}
+            for node in wanted - self._asked_at.keys():
+                self._asked_at[node] = now
+                self._link.publish(command_topic(node), rebirth_request(to_us(self._clock()) // 1000))
+                log.info("Asked the Sparkplug node %r for its births, as a message was missed", node)
 
     def _show_buffer(self) -> None:
         self._metrics.buffer_messages.set(len(self._buffer))

@@ -1,0 +1,92 @@
+"""What the name of a message's field says: its role, and whose it is."""
+
+from enum import Enum, auto
+from functools import lru_cache
+from typing import NamedTuple
+
+from resurs.ingest.labels import find_quantity
+from resurs.ingest.statuses import STATUS_WORDS, word_set, words_of
+from resurs.quantities import Quantity
+
+
+class Role(Enum):
+    TIME = auto()
+    TRANSIT_TIME = auto()  # when the message was sent or passed on
+    UNIT = auto()
+    STATUS = auto()
+    PLACE = auto()  # which of a device's probes
+    IDENTITY = auto()  # of the device, or of the record
+    HARMLESS = auto()
+    UNKNOWN = auto()
+
+
+class FieldName(NamedTuple):
+    role: Role
+    subject: frozenset[str]  # the words that say whose it is, such as "wall" in wall_status
+
+
+# Words that add nothing to a name.
+_PLAIN = word_set(
+    "of at on is has the in value values v val data payload meta metadata header info properties fields tags "
+    "measured measurement measure reading readings sample sampled source device sensor gauge probe code "
+    "utc iso unix ms millis s sec seconds us ns eng engineering display name text symbol"
+)
+_TIME = word_set("time timestamp stamp ts date datetime epoch время дата")
+_TRANSIT = word_set("received sent published server created updated arrival")
+_UNIT = word_set("unit units uom единица единицы")
+_PLACE = word_set(
+    "point points channel ch chan position pos location loc spot cml tml probe sensor gauge transducer "
+    "element clock angle side zone row col column точка канал датчик"
+)
+_IDENTITY = word_set("id uid uuid no nr num number name label tag key type kind model device номер")
+_LETTERS = {"t": Role.TIME, "u": Role.UNIT, "q": Role.STATUS}  # only as a whole name
+# What a device tells of itself and its surroundings, and figures that are not measurements of the pipe.
+_HARMLESS = word_set(
+    "battery batt bat vbat vbatt volt volts voltage vcc vdd mv supply power charge charging charger solar "
+    "soc rssi rsrp rsrq snr sinr lqi linkquality wifi radio lora network link rx tx gateway gateways sf dr "
+    "frequency freq hz khz mhz bandwidth airtime fcnt cnt fport port ip mac imei imsi iccid eui addr "
+    "address serial sn firmware fw hw sw version ver rev revision build schema protocol uptime boot reboot "
+    "heap memory cpu seq sequence counter count index idx repeat attempt retries samples interval period "
+    "duration latency timeout qos crc checksum gps lat latitude lon lng longitude alt altitude humidity rh "
+    "ambient valve pump relay door led settings config gain db amplitude velocity speed tof calibration "
+    "calibrated cal installed install manufactured expiry expires due nominal design limit threshold alarm "
+    "target allowance required tmin diameter od previous prev baseline accuracy precision resolution "
+    "uncertainty tolerance sd std stddev sigma variance confidence rate note notes comment comments "
+    "description remark operator inspector user site vendor manufacturer батарея заряд примечание"
+)
+# These say what they are, and no verdict turns on one number of theirs.
+_CONDITIONS = (Quantity.TEMPERATURE, Quantity.PRESSURE, Quantity.CYCLES)
+
+
+@lru_cache(maxsize=4096)
+def field_name(key: str) -> FieldName:
+    """`key` is a field's name, after those of the objects that hold it."""
+    words = words_of(key)
+    if words and words[-1] in _LETTERS and _PLAIN.issuperset(words[:-1]):
+        return FieldName(_LETTERS[words[-1]], frozenset())
+    named = frozenset(words)
+    if named & _HARMLESS or {"signal", "quality"} <= named or {"signal", "strength"} <= named:
+        return FieldName(Role.HARMLESS, frozenset())
+    subject = named - _PLAIN
+    if named & STATUS_WORDS:
+        return FieldName(Role.STATUS, subject - STATUS_WORDS)
+    if named & _UNIT and named.isdisjoint(("id", "no", "number")):
+        return FieldName(Role.UNIT, subject - _UNIT)
+    if named & _TRANSIT:
+        return FieldName(Role.TRANSIT_TIME, subject - _TRANSIT - _TIME)
+    if named & _TIME or (words[-1:] == ("at",) and not subject):
+        return FieldName(Role.TIME, subject - _TIME)
+    return FieldName(_other_role(named), subject)
+
+
+def _other_role(named: frozenset[str]) -> Role:
+    if any(find_quantity(word) in _CONDITIONS for word in named):
+        return Role.HARMLESS
+    if named & _PLACE and named <= _PLACE | _IDENTITY:
+        return Role.PLACE
+    return Role.IDENTITY if named & _IDENTITY else Role.UNKNOWN
+
+
+def is_aside(name: str) -> bool:
+    """Whether a value of this name is the device's own, such as battery, and no reading."""
+    return not _HARMLESS.isdisjoint(words_of(name[:200]))

@@ -1,0 +1,222 @@
+"""Accounts for the fields beside a value that neither the standard form nor a mapping names.
+
+Such a field gives the reading its time or unit, is known to be harmless, or has the reading refused.
+Its name says what it is for and whose it is. Where the name says nothing, its content is looked at.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from fnmatch import translate
+from functools import cached_property, lru_cache
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from resurs.ingest.labels import Label, find_quantity
+from resurs.ingest.mqtt import contents
+from resurs.ingest.mqtt.field_names import FieldName, Role, field_name
+from resurs.ingest.mqtt.payloads import shown
+from resurs.ingest.statuses import is_good, says_bad, words_of
+
+_KEPT = 20  # fields of one role and subject in one object; any of them has the same effect
+_OWN_WORDS = 6
+_SETTLE = "If it does not matter, list it in ignore in the MQTT settings"
+
+
+class Field(NamedTuple):
+    key: str  # dotted, below the object that was looked into
+    name: FieldName
+    value: Any
+    listed: bool  # it is one of an array's items, so it may belong to another value
+
+    def __str__(self) -> str:
+        return f"the field {shown(self.key)} = {shown(self.value)}"
+
+
+class Rules:
+    """The user's word on fields: which do not matter, and which statuses are good."""
+
+    def __init__(self, ignore: Iterable[str], good_status: Collection[object]) -> None:
+        self.good_status = good_status
+        pattern = re.compile("|".join(map(translate, ignore)) or "(?!)")
+        self.ignores = lru_cache(4096)(lambda key: bool(pattern.match(key)))
+
+    def fields_in(self, node: Any, key: str = "", listed: bool = False) -> Iterator[Field]:
+        """All that lie in a node, at any depth, but for the empty, the harmless and the ignored."""
+        if isinstance(node, list):
+            for item in node:
+                yield from self.fields_in(item, key, True)
+        elif isinstance(node, dict):
+            for own, child in node.items():
+                inner = (f"{key}.{own}" if key else own)[-200:]
+                if field_name(inner).role is not Role.HARMLESS and not self.ignores(inner):
+                    yield from self.fields_in(child, inner, listed)
+        elif node is not None and node != "":
+            yield Field(key, field_name(key), node, listed)
+
+    def check_status(self, key: str, status: Any) -> None:
+        if not is_good(key, status, self.good_status):
+            raise ValueError(
+                f"its status is {shown(key)} = {shown(status)}, which is not known to be good. "
+                "If it is good, list it in good_status in the MQTT settings"
+            )
+
+
+class Holder:
+    """The other fields of one object on the way to a value. Many values may share it."""
+
+    def __init__(self, others: Mapping[str, Any], rules: Rules) -> None:
+        self.fields = list(rules.fields_in(others))
+        self._rules = rules
+
+    def telling(self, role: Role) -> dict[frozenset[str], list[Field]]:
+        """By subject, those that may hold a time, a unit or a status that is not good."""
+        return self._telling.get(role, {})
+
+    @cached_property
+    def _telling(self) -> dict[Role, dict[frozenset[str], list[Field]]]:
+        found: dict[Role, dict[frozenset[str], list[Field]]] = defaultdict(dict)
+        for field in self.fields:
+            if role := self._tells(field):
+                kept = found[role].setdefault(field.name.subject, [])
+                kept += [field] * (len(kept) < _KEPT)
+        return found
+
+    def _tells(self, field: Field) -> Role | None:
+        role, value = field.name.role, field.value
+        if role is Role.STATUS:
+            if contents.is_spread(field.key, value) or is_good(field.key, value, self._rules.good_status):
+                return None
+            return role
+        if role in (Role.TIME, Role.TRANSIT_TIME):
+            return Role.TIME
+        if isinstance(value, str) and (role is Role.UNIT or contents.is_any_unit(value)):
+            return Role.UNIT
+        if role is Role.UNKNOWN and isinstance(value, str) and says_bad(value):
+            return Role.STATUS
+        return Role.TIME if role is Role.UNKNOWN and contents.is_a_time(value) else None
+
+
+class Surroundings:
+    """The other fields of one message, as one route sees them."""
+
+    def __init__(self, document: Any, rules: Rules) -> None:
+        self._document = document
+        self._rules = rules
+        self._unclaimed: dict[tuple[Holder, Role], list[Field]] = {}
+
+    def check_status(self, holders: Sequence[Holder], own: str, named: Collection[str]) -> None:
+        """`own` has the words that name the value, and `named` the keys that the route reads itself."""
+        for fields in self._bearing(Role.STATUS, holders, own, named):
+            self._rules.check_status(fields[0].key, fields[0].value)
+            if fields[0].name.role is not Role.STATUS:
+                raise ValueError(f"{fields[0]} looks like a bad status. {_SETTLE}")
+
+    def time(self, holders: Sequence[Holder], own: str, named: Collection[str], *, strict: bool) -> Any:
+        """The time of a value that has none where it was looked for. Unless `strict`, an uptime is none."""
+        passed_on = None
+        for fields in self._bearing(Role.TIME, holders, own, named):
+            fields = [f for f in fields if strict or not contents.is_small_number(f.value)]
+            measured = [f for f in fields if f.name.role is Role.TIME]
+            unknown = [f for f in fields if f.name.role is Role.UNKNOWN]
+            if measured or unknown:
+                return self._only(measured or unknown, Role.TIME, own)
+            passed_on = passed_on or next((f.value for f in fields if contents.is_a_time(f.value)), None)
+        return passed_on
+
+    def unit(self, holders: Sequence[Holder], own: str, named: Collection[str], label: Label) -> str:
+        """The unit of a value that has none where it was looked for, or ""."""
+        for fields in self._bearing(Role.UNIT, holders, own, named):
+            stated = [f for f in fields if f.name.role is Role.UNIT and contents.may_be_of(label, f.value)]
+            stated = stated or [f for f in fields if contents.is_unit_of(label, f.value)]
+            if any(contents.changes(label, field.value) for field in stated):
+                return self._only(stated, Role.UNIT, own)
+            if stated:
+                return ""
+        return ""
+
+    def _only(self, fields: Sequence[Field], role: Role, own: str) -> Any:
+        """What the fields agree on, if their names say beyond doubt that it is the value's."""
+        first, word = fields[0], role.name.lower()
+        hint = f"name it {word!r}, or give {word}_field in a mapping. {_SETTLE}"
+        if first.name.role is not role or first.listed or not first.name.subject <= _words(own):
+            raise ValueError(f"{first} may be the reading's {word}. If it is, {hint}")
+        if other := next((field for field in fields if field.value != first.value), None):
+            raise ValueError(f"{first} or {other} may be the reading's {word}. Choose one: {hint}")
+        return first.value
+
+    def _bearing(
+        self, role: Role, holders: Sequence[Holder], own: str, named: Collection[str]
+    ) -> Iterator[list[Field]]:
+        """The fields of the value's own, then those of nobody's, for each holder from the nearest."""
+        for holder in holders:
+            if by_subject := holder.telling(role):
+                mine = [field for subject in _subjects(own) for field in by_subject.get(subject, ())]
+                for fields in (mine, self._nobodys(holder, role)):
+                    if fields := [field for field in fields if field.key not in named]:
+                        yield fields
+
+    def _nobodys(self, holder: Holder, role: Role) -> list[Field]:
+        if (holder, role) not in self._unclaimed:
+            by_subject = holder.telling(role).items()
+            fields = [
+                f for subject, some in by_subject if subject and not self._is_taken(subject) for f in some
+            ]
+            self._unclaimed[holder, role] = fields[:_KEPT]
+        return self._unclaimed[holder, role]
+
+    def _is_taken(self, subject: frozenset[str]) -> bool:
+        """Whether it names some value of the message, as "crack" does in crack_unit."""
+        return subject <= self._words_of_values or any(map(find_quantity, subject))
+
+    @cached_property
+    def _words_of_values(self) -> set[str]:
+        fields = self._rules.fields_in(self._document)
+        values = (f for f in fields if f.name.role is Role.UNKNOWN and contents.is_small_number(f.value))
+        return {word for field in values for word in field.name.subject}
+
+
+def check_told_apart(readings: Iterable[tuple[int | None, Sequence[Field]]]) -> None:
+    """Readings of one point, each with its time and other fields, must not differ in where they were taken.
+
+    A field that names a place tells any two apart. Any other text or whole number does so at one time.
+    """
+    seen: dict[tuple[str, int | None], Field] = {}
+    for time_us, fields in readings:
+        for field in fields:
+            role = field.name.role
+            if role is Role.PLACE or (
+                role in (Role.IDENTITY, Role.UNKNOWN) and type(field.value) is not float
+            ):
+                first = seen.setdefault((field.key, None if role is Role.PLACE else time_us), field)
+                if first.value != field.value and not field.listed:
+                    raise ValueError(
+                        f"{first} or {shown(field.value)} tells apart readings that would share one point. "
+                        f"If it names the point, name it 'point', or give point_field in a mapping. {_SETTLE}"
+                    )
+
+
+def unread_reading(fields: Iterable[Field], label: Label, value: float) -> str | None:
+    """A question about the first number that could be a reading as well as `value`."""
+    for field in fields:
+        role = field.name.role
+        numbered = role is Role.PLACE and type(field.value) is float  # sensor = 6.1 is no sensor's number
+        if (role is Role.UNKNOWN or numbered) and contents.could_be_reading(
+            field.key, field.value, label, value
+        ):
+            return (
+                f"the value was read, but not {field}, which could be a reading too. "
+                f"If it is, send it as one, or add a mapping. {_SETTLE}"
+            )
+    return None
+
+
+def _words(own: str) -> frozenset[str]:
+    return frozenset(words_of(own[:200]))
+
+
+@lru_cache(maxsize=4096)
+def _subjects(own: str) -> list[frozenset[str]]:
+    """Each way to speak of a value by some of its words, the fullest first."""
+    words = list(dict.fromkeys(words_of(own)))[:_OWN_WORDS]
+    return [frozenset(some) for size in range(len(words), -1, -1) for some in combinations(words, size)]

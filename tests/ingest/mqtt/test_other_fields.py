@@ -1,0 +1,174 @@
+"""Every field of a message has a role, is harmless, or has the message refused."""
+
+import random
+import string
+
+import pytest
+
+from tests.support.mqtt import read
+
+TEN = "2024-05-15T10:00:00Z"
+TEN_S = 1_715_767_200
+WALL = {"topic": "plant/{asset}", "quantity": "thickness", "point": "p1", "value_field": "value"}
+
+
+def standard(payload, **mqtt):
+    rows, reasons = read(payload, **mqtt)
+    return [row[2:] for row in rows], reasons
+
+
+def mapped(payload, **keys):
+    rows, reasons = read(payload, "plant/N2-101", mapping=[WALL | keys])
+    return [row[2:] for row in rows], reasons
+
+
+either = pytest.mark.parametrize("route", [standard, mapped])
+
+
+@either
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"measuredAt": TEN},
+        {"Timestamp": TEN_S * 1000},
+        {"SourceTimestamp": TEN, "ServerTimestamp": "2024-05-15T10:00:07Z"},
+        {"meta": {"ts": TEN_S}},
+        {"время": TEN},
+        {"received_at": TEN, "calibrated_at": "2020-01-01T00:00:00Z", "serial": 1_600_000_000},
+    ],
+)
+def test_a_time_under_another_name_is_the_readings(route, fields):
+    assert route({"value": 9.9} | fields) == ([("p1", TEN, 9.9)], [])
+
+
+@either
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"when": TEN},
+        {"x": TEN_S},
+        {"zeit": "15.05.2024 10:00"},
+        {"scan": {"begun": TEN}, "sent_at": TEN},
+        {"ts": TEN, "date": "2024-05-14T00:00:00Z"},
+        {"times": [TEN, TEN]},
+    ],
+)
+def test_a_field_that_may_be_the_time_stops_the_stamp(route, fields):
+    rows, [reason] = route({"value": 9.9} | fields)
+    assert not rows
+    assert "may be the reading's time" in reason
+
+
+@either
+@pytest.mark.parametrize("key", ["unit_of_measurement", "Units", "uom", "engUnit", "thickness_unit", "u"])
+def test_a_unit_under_another_name_is_the_readings(route, key):
+    assert route({"time": TEN_S, "value": 0.25, key: "in"}) == ([("p1", TEN, 6.35)], [])
+
+
+@either
+@pytest.mark.parametrize("fields", [{"dim": "in"}, {"x": {"y": "mil"}}, {"units": "in", "uom": "cm"}])
+def test_a_field_that_may_be_the_unit_stops_the_default(route, fields):
+    rows, [reason] = route({"time": TEN, "value": 0.25} | fields)
+    assert not rows
+    assert "may be the reading's unit" in reason
+
+
+def test_a_mapping_is_obeyed_where_it_speaks():
+    payload = {"value": 9600, "unit": "um", "ts": TEN, "sampled": "2020-01-01T00:00:00Z", "other": 6.1}
+    assert mapped(payload, scale=0.001, time_field="ts") == ([("p1", TEN, 9.6)], [])
+    assert mapped(payload, unit="um", time_field="ts") == ([("p1", TEN, 9.6)], [])
+    assert "the mapping's scale" in mapped({"value": 25, "unit": "in"}, scale=0.01)[1][0]
+
+
+def test_fields_go_with_the_value_that_they_name():
+    payload = {
+        "wall": 9.6,
+        "crack": 0.1,
+        "crack_unit": "in",
+        "crack_status": "bad",
+        "temp_unit": "F",
+        "t": 21,
+    }
+    assert mapped(payload, value_field="wall") == ([("p1", None, 9.6)], [])
+    payload = {"mm": {"a": 9.6, "b": 9.5}, "status": {"a": 0, "b": 7}}
+    rows, [reason] = mapped(payload, value_field="mm.{point}", point="{point}")
+    assert (rows, "'status.b' = 7" in reason) == ([("a", None, 9.6)], True)
+
+
+@either
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"status": "BAD"},
+        {"quality": 0},
+        {"valid": False},
+        {"errorCode": 17},
+        {"diag": {"state": "no echo"}},
+        {"result": "Invalid reading"},
+        {"couplant_ok": 0},
+    ],
+)
+def test_a_status_that_is_not_good_is_a_reject(route, fields):
+    rows, [reason] = route({"time": TEN, "value": 9.6} | fields)
+    assert not rows
+    assert "status" in reason
+
+
+def test_opc_ua_gives_no_status_where_it_is_good():
+    payload = {"p1": {"Value": 9.6}, "p2": {"Value": 1.1, "StatusCode": {"Code": 2156658688}}}
+    rows, [reason] = mapped(payload, value_field="{point}.Value", point="{point}")
+    assert rows == [("p1", None, 9.6)]
+    assert "'StatusCode.Code' = 2156658688" in reason
+    assert mapped(payload, value_field="p1.Value") == ([("p1", None, 9.6)], [])
+
+
+def test_the_user_says_which_statuses_are_good():
+    assert standard({"value": 9.6, "status": 1}, good_status=[1]) == ([("p1", None, 9.6)], [])
+    payload = {"v": [9.6, 1.1], "s": ["A", "F"]}
+    rows, [reason] = mapped(payload, value_field="v[{i}]", status_field="s[{i}]", good_status="A")
+    assert (rows, "'F'" in reason) == ([("p1", None, 9.6)], True)
+
+
+@either
+@pytest.mark.parametrize(
+    ("key", "marks", "later_s"), [("channel", (1, 2), 0), ("Probe ID", "ab", 1), ("messstelle", "ab", 0)]
+)
+def test_readings_that_a_field_tells_apart_are_not_merged(route, key, marks, later_s):
+    first, second = {"time": TEN_S, "value": 9.8}, {"time": TEN_S + later_s, "value": 6.1}
+    rows, [reason] = route([first | {key: marks[0]}, second | {key: marks[1]}])
+    assert not rows
+    assert f"{key!r} = {marks[0]!r} or {marks[1]!r} tells apart" in reason
+
+
+@either
+def test_a_log_of_one_point_may_number_its_records(route):
+    log = [{"time": TEN_S + 60 * n, "value": 9.6, "id": n, "seq": n, "channel": 1} for n in range(3)]
+    rows, reasons = route(log)
+    assert (len(rows), reasons) == (3, [])
+
+
+@either
+def test_what_devices_usually_add_is_harmless(route):
+    extras = {
+        **{"battery": 3.6, "batteryStatus": "low", "rssi": -70, "snr": 7.5, "seq": 4, "fw": "1.2.10"},
+        **{"temperature": 8.5, "nominal_thickness": 10, "device_id": 7, "channel": 2, "status": "ok"},
+        **{"quality": 192, "error": 0.05, "gps": {"lat": 5.2, "lon": 3.1}, "note": "in", "thickness": 9.6},
+    }
+    assert route({"time": TEN, "value": 9.6} | extras) == ([("p1", TEN, 9.6)], [])
+
+
+def test_no_thin_number_under_a_name_of_unknown_meaning_is_passed_over():
+    chance = random.Random(1)
+    names = ["min_reading", "value2", "ch2", "sensor", "remaining", "wall", "Мин"]
+    names += ["x" + "".join(chance.choices(string.ascii_lowercase, k=6)) for _ in range(100)]
+    for name in names:
+        thin = round(chance.uniform(0.01, 6.9), 2)
+        field = chance.choice([thin, [9.7, thin], {"a": thin}] + [str(thin)] * (name != "sensor"))
+        rows, [reason] = standard({"time": TEN, "value": 9.6, name: field})
+        assert rows == [("p1", TEN, 9.6)]
+        assert "could be a reading too" in reason, name
+
+
+def test_ignore_settles_a_question():
+    payload = {"value": 9.6, "echo_2": 6.1, "when": TEN, "diag": {"state": 3}}
+    assert standard(payload, ignore=["echo_*", "when", "diag"]) == ([("p1", None, 9.6)], [])

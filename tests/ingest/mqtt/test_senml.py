@@ -1,0 +1,69 @@
+"""SenML, by the rules of RFC 8428."""
+
+from datetime import datetime, timedelta
+
+import pytest
+
+from resurs.clock import now
+from tests.support.mqtt import read
+
+TEN, MINUTE_LATER = "2026-05-15T10:00:00Z", "2026-05-15T10:01:00Z"
+PACK = [{"bt": 1778839200, "bu": "m", "n": "p1", "v": 0.0096}, {"n": "p2", "t": 60, "v": 0.0094}]
+TOPIC = "resurs/L/thickness"
+WALL = {"topic": TOPIC, "asset": "L", "quantity": "thickness"}
+
+
+@pytest.mark.parametrize(
+    "mapping",
+    [
+        [],
+        [WALL | {"format": "senml", "tag": "{point}"}],
+        [WALL | {"value_field": "v", "point_field": "n", "time_field": "bt", "unit_field": "bu"}],
+        [WALL | {"value_field": "v", "point_field": "n"}],
+    ],
+)
+def test_base_fields_hold_for_later_records(mapping):
+    rows = [("L", "thickness", "p1", TEN, 9.6), ("L", "thickness", "p2", MINUTE_LATER, 9.4)]
+    assert read(PACK, TOPIC, mapping=mapping) == (rows, [])
+
+
+def test_names_values_and_units_are_resolved():
+    pack = [
+        {"bn": "a:", "bt": 1778839200, "bu": "mm", "bv": 9, "bver": 26},
+        {"n": "1", "v": 0.6},
+        {"n": "battery", "u": "V", "v": 3.6},
+        {"bn": "b:", "bv": 0, "n": "1", "u": "m", "v": 0.0061, "ut": 5},
+        {"n": "temperature", "u": "Cel", "v": 21.5},
+    ]
+    rows, reasons = read(pack, TOPIC)
+    assert [(row[1], row[2], row[4]) for row in rows] == [
+        *(("thickness", "a:1", 9.6), ("thickness", "b:1", 6.1), ("temperature", "b", 21.5))
+    ]
+    assert not reasons
+
+
+def test_a_small_time_counts_from_the_arrival():
+    (_, _, _, past, _), (_, _, _, present, _) = read([{"n": "a", "t": -600, "v": 9.6}, {"n": "b", "v": 9.5}])[
+        0
+    ]
+    assert now() - datetime.fromisoformat(past) == pytest.approx(
+        timedelta(minutes=10), abs=timedelta(minutes=1)
+    )
+    assert present is None
+    assert "retained" in read([{"n": "a", "t": -600, "v": 9.6}], retained=True)[1][0]
+
+
+@pytest.mark.parametrize(
+    ("record", "cause"),
+    [
+        ({"v": 9.6, "gain_": 2}, "must be understood"),
+        ({"v": 9.6, "bver": 11}, "version 11"),
+        ({"vs": "9.6"}, "not a number"),
+        ({"v": 9.6, "u": "kg"}, "'kg'"),
+        ({"v": 9.6, "t": 3600}, "in the future"),
+        ({"v": 9.6, "t": float("nan")}, "time"),
+    ],
+)
+def test_what_cannot_be_read_is_refused(record, cause):
+    rows, [reason] = read([{"n": "p1"} | record])
+    assert (rows, cause in reason) == ([], True)
