@@ -24,6 +24,7 @@ from resurs.cli import (
     record,
     serving,
     setup,
+    users,
 )
 from resurs.errors import ResursError
 
@@ -39,7 +40,7 @@ app = typer.Typer(
 )
 for commands in (
     *(setup, serving, importing, readings, assessing, publishing, backtest),
-    *(life, design, record, corrections, mqtt, maintenance),
+    *(life, design, record, corrections, mqtt, users, maintenance),
 ):
     app.add_typer(commands.app)
 
