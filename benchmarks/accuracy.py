@@ -1,10 +1,12 @@
 """The error of crack lives, on measured coupons and on simulated cracks, through Resurs's own assessment.
 
 Run `python -m benchmarks.accuracy FOLDER` from the repository's root. The folder holds virkler.csv
-(specimen, cycles, length in mm) and alloy_a.csv (the same in inches). SurPyval is shown if it is installed.
+(specimen, cycles, length in mm), alloy_a.csv (the same in inches) and laser_wear.csv (unit, hours, rise in
+percent). SurPyval is shown if it is installed.
 
 Each specimen is inspected every 10,000 cycles, and its life is forecast from the inspections up to 50%, 70%
 and 90% of it. The error is |forecast / true remaining life − 1|. No specimen is among its own sisters.
+A laser stands in for a crack that keeps one speed: 5 mm plus its rise, read every 250 hours.
 """
 
 import argparse
@@ -49,26 +51,53 @@ def inspect(name, cycles, length_mm, limit_mm, noise_mm, rng):
     return Specimen(name, at, read, limit_mm, life)
 
 
-def measured(path, to_mm, limit_mm, noise_mm, rng):
+def read_curves(path):
+    """By specimen, its times and its values."""
     rows = defaultdict(list)
     with path.open() as file:
-        for name, cycles, length in list(csv.reader(file))[1:]:
-            rows[name].append((float(cycles), float(length) * to_mm))
-    return [inspect(name, *np.array(pairs).T, limit_mm, noise_mm, rng) for name, pairs in rows.items()]
+        for name, time, value in list(csv.reader(file))[1:]:
+            rows[name].append((float(time), float(value)))
+    return {name: np.array(pairs).T for name, pairs in rows.items()}
 
 
-def simulated(rng, n=4.0, first_mm=5.0, limit_mm=25.0, noise_mm=0.1, life_spread=0.15):
+def measured(path, to_mm, limit_mm, noise_mm, rng):
+    curves = read_curves(path).items()
+    return [inspect(name, cycles, length * to_mm, limit_mm, noise_mm, rng) for name, (cycles, length) in curves]
+
+
+def lasers(path, limit_mm=None):
+    """A thousand hours are a year. By default each one's limit is its last reading."""
+    specimens = []
+    for name, (hours, rise) in read_curves(path).items():
+        cycles, length_mm = hours / 1000 * CYCLES_PER_YEAR, 5 + rise
+        limit = limit_mm or length_mm[-1]
+        specimens.append(Specimen(name, cycles, length_mm, limit, np.interp(limit, length_mm, cycles)))
+    return specimens
+
+
+def fitful(rng, scatter, first_mm=0.1, limit_mm=0.4):
+    """Small cracks that keep one speed on average. `scatter` is that of an interval's growth, as a share."""
+    steps = (limit_mm - first_mm) / 10 * rng.gamma(scatter**-2, scatter**2, (40, 30))
+    paths = first_mm + np.cumsum(steps, axis=1) - steps[:, :1]
+    ended = [path[: np.argmax(path >= limit_mm) + 1] for path in paths]
+    return [
+        inspect(str(i), INTERVAL * np.arange(len(path)), path, limit_mm, 0.002, rng)
+        for i, path in enumerate(ended)
+    ]
+
+
+def simulated(rng, n=4.0, first_mm=5.0, limit_mm=25.0, noise_mm=0.1, life_spread=0.15, inspections=20):
     paths = [rough_path(rng, first_mm, limit_mm, n) for _ in range(40)]
-    lives = 20 * INTERVAL * np.exp(rng.normal(0, life_spread, len(paths)))
+    lives = inspections * INTERVAL * np.exp(rng.normal(0, life_spread, len(paths)))
     return [
         inspect(str(i), shares * life, lengths, limit_mm, noise_mm, rng)
         for i, ((shares, lengths), life) in enumerate(zip(paths, lives, strict=True))
     ]
 
 
-def resurs_trials(specimens):
-    """By method, each trial's median and low forecast, as shares of the true remaining life."""
-    assets = [{"id": s.name, "kind": "coupon", "critical_length": f"{s.limit_mm} mm"} for s in specimens]
+def resurs_trials(specimens, **keys):
+    """By method, each trial's low, median and high forecast, as shares of the true remaining life."""
+    assets = [{"id": s.name, "kind": "coupon", "critical_length": f"{s.limit_mm} mm"} | keys for s in specimens]
     sisters = sisters_of(assets, [row for s in specimens for row in s.readings(s.cycles, s.length_mm)], 0)
     ended = [s for s in specimens if s.life]
     trials = defaultdict(list)
@@ -80,20 +109,21 @@ def resurs_trials(specimens):
             [own], [shared] = alone[s.name].cracks, together[s.name].cracks
             assert s.name not in shared.sisters
             brown = own.brown and own.brown.life_years
-            trials["Brown"].append((np.inf if brown is None else brown / left, np.nan))
+            trials["Brown"].append((np.nan, np.inf if brown is None else brown / left, np.nan))
             for method, life in ("own readings", own.life_years), ("with sisters", shared.life_years):
                 # No forecast is scored as the worst one.
-                trials[f"Resurs, {method}"].append(
-                    (life.median / left, life.low / left) if life else (np.inf,) * 2
-                )
+                years = (life.low, life.median, life.high) if life else (np.inf,) * 3
+                trials[f"Resurs, {method}"].append(np.divide(years, left))
     return trials
 
 
 def score(trials):
-    """The median error; how often the low bound held, and its median share of the true life."""
-    median, low = np.array(trials).T
+    """The median error; how often the low bound held; its share of the true life; how often the band held."""
+    low, median, high = np.array(trials).T
     error = f"{np.median(np.abs(median - 1)):.1%}"
-    return error if np.isnan(low).all() else f"{error}; {np.mean(low <= 1):.0%}; {np.median(low):.2f}"
+    bound = f"; {np.mean(low <= 1):.0%}; {np.median(low):.2f}"
+    band = f"; {np.mean((low <= 1) & (high >= 1)):.0%}"
+    return error + bound * (not np.isnan(low).all()) + band * (not np.isnan(high).all())
 
 
 def print_table(corner, columns, rows):
@@ -120,17 +150,34 @@ def report_measured(folder, rng):
     rows = {method: [first[method], second[method], first[method] + second[method]] for method in first}
     print_table("Measured", [*columns, "Both"], rows)
 
+    limits = {"To the last reading": None, "To a rise of 6%": 11.0}
+    by_limit = {name: resurs_trials(lasers(folder / "laser_wear.csv", mm)) for name, mm in limits.items()}
+    print_by_case("Lasers (45 trials)", by_limit)
+
+
+def print_by_case(corner, results):
+    methods = list(next(iter(results.values())))
+    print_table(corner, methods, {name: list(trials.values()) for name, trials in results.items()})
+
 
 def report_simulated(rng):
     cases = {f"n = {n}": {"n": n} for n in (0, 2, 3, 4, 5, 6)} | {
         "1 to 3 mm": {"first_mm": 1.0, "limit_mm": 3.0},
         "50 to 250 mm": {"first_mm": 50.0, "limit_mm": 250.0},
-        "Gauge three times worse than stated": {"noise_mm": 0.3},
+        "Gauge three times worse than usual": {"noise_mm": 0.3},
         "Sisters under other loads": {"life_spread": 0.5},
     }
     results = {name: resurs_trials(simulated(rng, **options)) for name, options in cases.items()}
-    methods = list(results["n = 4"])
-    print_table("Simulated", methods, {name: list(trials.values()) for name, trials in results.items()})
+    results["n = 6, stated"] = resurs_trials(simulated(rng, n=6), paris_n=6)
+    print_by_case("Simulated", results)
+
+    small = {"first_mm": 0.1, "limit_mm": 0.4, "noise_mm": 0.005, "inspections": 10}
+    sets = {f"n = {n}": simulated(rng, n, **small) for n in (0, 2, 4)} | {
+        "n = 4, with 0.015 mm of noise": simulated(rng, 4, **small | {"noise_mm": 0.015}),
+        "Fitful: 30% scatter": fitful(rng, 0.3),
+        "Fitful: 60% scatter": fitful(rng, 0.6),
+    }
+    print_by_case("Simulated, 0.1 to 0.4 mm", {name: resurs_trials(cracks) for name, cracks in sets.items()})
 
 
 def main():
@@ -140,7 +187,8 @@ def main():
     parser.add_argument("folder", type=Path, nargs="?", help="without it, only simulated cracks are tried")
     parser.add_argument("--seed", type=int, default=0, help="of the gauge noise and the simulated cracks")
     arguments = parser.parse_args()
-    print("Cells: median error; share of low bounds that held; median low bound over the true life.")
+    print("Cells: median error; share of low bounds that held; median low bound over the true life;")
+    print("share of true lives between the low and the high forecast.")
     if arguments.folder:
         report_measured(arguments.folder, np.random.default_rng(arguments.seed))
     report_simulated(np.random.default_rng(arguments.seed))

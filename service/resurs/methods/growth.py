@@ -25,7 +25,7 @@ from resurs.methods.curves import interpolate
 from resurs.methods.growth_geometry import POINTS as POINTS
 from resurs.methods.growth_geometry import DrivingForce
 from resurs.methods.growth_geometry import Geometry as Geometry
-from resurs.methods.growth_laws import EXPONENT, KAPPA, distances, fit_laws, law_prior, log_pace
+from resurs.methods.growth_laws import EXPONENT, KAPPA, UNEVENNESS, distances, fit_laws, law_prior, log_pace
 from resurs.methods.segments import ratio
 from resurs.methods.tracks import Tracks
 
@@ -83,9 +83,9 @@ def fit_growth(
         at_least_mm: No curve starts below this length.
     """
     fits = fit_laws(tracks, geometry)
-    weight = law_prior(paris_n) * fits.likelihood
-    weight /= weight.sum(axis=1, keepdims=True)
     last_mm = tracks.length_mm[:, -1]
+    weight = law_prior(paris_n, last_mm) * fits.likelihood
+    weight /= weight.sum(axis=1, keepdims=True)
     smoothed_mm = last_mm + (weight * fits.offset_mm).sum(axis=1)
     lengths = geometry.lengths_from(np.maximum(smoothed_mm, np.maximum(at_least_mm, last_mm / 2)))
 
@@ -93,7 +93,7 @@ def fit_growth(
     distance = distances(lengths, log_pace(lengths, last_mm, geometry, EXPONENT, KAPPA))[:, 1:] + _TINY
     log_exposure = np.log(distance / fits.rate[:, None])
     start_variance = np.minimum(fits.offset_variance[:, None] / distance**2, 1)
-    variance = start_variance + fits.rate_variance[:, None] + _MODEL_ERROR**2
+    variance = start_variance + fits.rate_variance[:, None] + (UNEVENNESS * _MODEL_ERROR) ** 2
     low, median, high = _mixture_quantiles(weight, log_exposure, variance)
 
     slope_error = np.minimum(tracks.rate.standard_error / tracks.rate.slope, 1)

@@ -4,6 +4,7 @@
 
 l is the length in mm, and u the exposure in cycles or years. κ = 0 is the law of Paris and Erdogan. κ > 0 is
 Forman's, in which a crack quickens as it nears its limit. With n = 0 and κ = 0 a crack keeps one speed.
+A *fitful* crack follows the Paris law only on average, with three times the usual scatter.
 
 For given n and κ, the *distance* x(l) = ∫ (r·du/dl) dl is a straight line in u. It is scaled so that it
 moves as the length does at the last reading. So the rate r is a linear fit, whose errors are the gauge's and
@@ -11,9 +12,9 @@ a random walk for the metal's unevenness.
 
 Source: the laws are second-hand. The prior is this project's, and docs/methods/crack-growth.md tests it.
 
->>> steady = (EXPONENT == 0) & (KAPPA == 0)
->>> print(law_prior(np.nan)[steady].round(2), law_prior(3)[steady].round(2))
-[0.2] [0.1]
+>>> one_speed = (EXPONENT == 0) & (KAPPA == 0)
+>>> print(law_prior(np.nan, length_mm=[10, 0.3])[:, one_speed].sum(axis=1).round(1))
+[0.2 0.5]
 """
 
 from dataclasses import dataclass
@@ -28,28 +29,39 @@ from resurs.methods.segments import ratio
 from resurs.methods.tracks import Tracks, path_scatter
 
 _EXPONENTS = np.array([0, 1, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 10])
-EXPONENT = np.tile(_EXPONENTS, 2)  # n, by law
-KAPPA = np.repeat([0.0, 0.8], len(_EXPONENTS))
+_FITFUL_EXPONENTS = np.array([0, 2, 4])
 
-_FORMAN = KAPPA > 0
-_STEADY = (EXPONENT == 0) & ~_FORMAN
-_CELL = np.tile(np.gradient(_EXPONENTS), 2) * np.where(_FORMAN, 2, 1)  # Forman's is twice as likely
-_STEEPNESS = EXPONENT + np.where(_FORMAN, 0.5, 0)  # its denominator takes over part of the exponent
+# By law: those of Paris, those of Forman, and the fitful ones.
+_COUNTS = len(_EXPONENTS), len(_EXPONENTS), len(_FITFUL_EXPONENTS)
+EXPONENT = np.concatenate((_EXPONENTS, _EXPONENTS, _FITFUL_EXPONENTS))
+KAPPA = np.repeat([0.0, 0.8, 0.0], _COUNTS)
+UNEVENNESS = np.repeat([1.0, 1.0, 3.0], _COUNTS)  # times the usual scatter of the path
 
+_STEADY = np.arange(len(EXPONENT)) == 0
+_FITFUL = np.concatenate((np.zeros(2 * len(_EXPONENTS)), [0.7, 0.2, 0.1]))
+_SPACING = np.gradient(_EXPONENTS)
+_CELL = np.concatenate((_SPACING, 2 * _SPACING, 0 * _FITFUL_EXPONENTS))  # Forman's is twice as likely
+_STEEPNESS = EXPONENT + np.where(KAPPA > 0, 0.5, 0)  # its denominator takes over part of the exponent
+
+_SMALL_MM, _LONG_MM = 0.5, 2.0  # a small crack spans few grains, each of which may hold it up
 _DOUBT = 4  # the expected errors weigh as much as this many residuals
 
 
-def law_prior(paris_n: ArrayLike) -> Floats:
+def law_prior(paris_n: ArrayLike, length_mm: ArrayLike = np.inf) -> Floats:
     """The probability of each law before any reading, along a new last axis.
 
     Args:
         paris_n: The material's exponent, or NaN if it is not known.
+        length_mm: The crack's length. The laws of long cracks say less of one under 2 mm.
     """
     stated = np.asarray(paris_n, dtype=np.float64)[..., None]
-    usual_metal, odd_crack, steep_metal = _around(3.25, 0.4), _around(2.5, 1.5), _around(6.5, 1.0)
-    unknown = 0.4 * usual_metal + 0.15 * odd_crack + 0.25 * steep_metal + 0.2 * _STEADY
+    usual_metal, odd_crack, steep_metal = _around(3.25, 0.4), _around(2.5, 1.5), _around(6.25, 0.5)
+    unknown = 0.45 * usual_metal + 0.15 * odd_crack + 0.2 * steep_metal + 0.2 * _STEADY
     known = 0.75 * _around(stated, 0.4) + 0.15 * _around(stated, 2.0) + 0.1 * _STEADY
-    return np.where(np.isnan(stated), unknown, known)
+    long_crack = np.where(np.isnan(stated), unknown, known)
+    small_crack = 0.5 * _FITFUL + 0.3 * _STEADY + 0.2 * _around(2.0, 1.0)
+    small_share = np.interp(length_mm, (_SMALL_MM, _LONG_MM), (0.7, 0.05))[..., None]
+    return (1 - small_share) * long_crack + small_share * small_crack
 
 
 def _around(exponent: Floats | float, sd: float) -> Floats:
@@ -111,7 +123,7 @@ def fit_laws(tracks: Tracks, geometry: DrivingForce) -> LawFits:
     ago = tracks.exposure[:, -1:] - tracks.exposure[:, ::-1]
     pace = log_pace(lengths, lengths[:, 0], geometry, EXPONENT, KAPPA)
     behind = -distances(lengths, pace)
-    unevenness_mm = behind[:, -1] * path_scatter(lengths[:, :1] / lengths[:, -1:])
+    unevenness_mm = behind[:, -1] * UNEVENNESS * path_scatter(lengths[:, :1] / lengths[:, -1:])
     walk = unevenness_mm**2 / ago[:, -1:]
     gauge_variance = tracks.sd_mm[:, None] ** 2 / np.maximum(weight, 1)
     noise = gauge_variance[..., None] * np.exp(2 * pace)

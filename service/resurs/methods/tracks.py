@@ -133,11 +133,12 @@ class Tracks:
         """The readings since growth quickened beyond what noise and the Paris law explain; else them all."""
         length = np.maximum(self.length_mm, PLAIN_ERRORS * self.sd_mm[:, None])
         last = length[:, -1:]
-        # With n = 4 and no bulging, −1/l is a straight line. This scales it to mm at the present tip.
-        straight, weight = -(last**2) / length, self.weight * (length / last) ** 4
+        # With n = 6 and no bulging, −1/l² is a straight line. This scales it to mm at the present tip.
+        straight = -(last**3) / (2 * length**2)
+        weight = self.weight * (length / last) ** 6
         law = _Bends.of(self.exposure, straight, weight, self.sd_mm)
         read = _Bends.of(self.exposure, self.length_mm, self.weight, self.sd_mm)
-        # −1/l magnifies the noise of a short crack, so the bend must show in the lengths themselves too.
+        # −1/l² magnifies the noise of a short crack, so the bend must show in the lengths themselves too.
         errors = np.minimum(law.errors, read.errors)
         errors = np.where(self.grew[:, None], errors, np.maximum(errors, read.errors_from_rest))
         errors *= law.slope_after > np.maximum(law.slope, 0) * (1 + 2.5 * path_scatter(last / length))
