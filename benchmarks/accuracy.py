@@ -62,7 +62,9 @@ def read_curves(path):
 
 def measured(path, to_mm, limit_mm, noise_mm, rng):
     curves = read_curves(path).items()
-    return [inspect(name, cycles, length * to_mm, limit_mm, noise_mm, rng) for name, (cycles, length) in curves]
+    return [
+        inspect(name, cycles, length * to_mm, limit_mm, noise_mm, rng) for name, (cycles, length) in curves
+    ]
 
 
 def lasers(path, limit_mm=None):
@@ -97,7 +99,9 @@ def simulated(rng, n=4.0, first_mm=5.0, limit_mm=25.0, noise_mm=0.1, life_spread
 
 def resurs_trials(specimens, **keys):
     """By method, each trial's low, median and high forecast, as shares of the true remaining life."""
-    assets = [{"id": s.name, "kind": "coupon", "critical_length": f"{s.limit_mm} mm"} | keys for s in specimens]
+    assets = [
+        {"id": s.name, "kind": "coupon", "critical_length": f"{s.limit_mm} mm"} | keys for s in specimens
+    ]
     sisters = sisters_of(assets, [row for s in specimens for row in s.readings(s.cycles, s.length_mm)], 0)
     ended = [s for s in specimens if s.life]
     trials = defaultdict(list)

@@ -11,7 +11,7 @@ START = 0.01  # and its power and logarithmic paths want them above zero
 
 
 def surpyval_trials(specimens, shares):
-    """By method, each trial's median and low forecast, as shares of the true remaining life."""
+    """By method, each trial's low and median forecast, as shares of the true remaining life."""
     trials = defaultdict(list)
     with warnings.catch_warnings(action="ignore"):
         for specimen in (s for s in specimens if s.life):
@@ -22,12 +22,12 @@ def surpyval_trials(specimens, shares):
                 cycles, length_mm = specimen.until(share)
                 left = (specimen.life - cycles[-1]) / CYCLES_PER_UNIT
                 own = _own_life(cycles, length_mm, specimen.limit_mm)
-                trials["SurPyval, best path, own readings"].append((own / left, np.nan))
+                trials["SurPyval, best path, own readings"].append((np.nan, own / left, np.nan))
                 found = trained.predict_rul(
                     _time(cycles), length_mm, alpha_ci=0.2, n_samples=2000, random_state=0
                 )
                 trials["SurPyval, trained on sisters"].append(
-                    (found.rul / left, found.rul_interval[0] / left)
+                    (found.rul_interval[0] / left, found.rul / left, np.nan)
                 )
     return trials
 

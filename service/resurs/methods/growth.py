@@ -10,8 +10,8 @@ Exposure is in cycles or years. The forecast needs resolved growth, and takes th
 >>> track = make_tracks(years, 1 / (0.2 - 0.02 * years), gauge_sd_mm=0.1)  # n = 4: 20 mm at 7.5 years
 >>> growth = fit_growth(track, Geometry.flat([20.0]))
 >>> low, median, high = growth.quantiles()[0, :, -1]
->>> print(f"{median:.1f} years left, from {low:.0f} to {high:.0f}")
-2.5 years left, from 2 to 3
+>>> print(f"{median:.1f} years left, from {low:.1f} to {high:.1f}")
+2.5 years left, from 1.6 to 3.5
 """
 
 from dataclasses import dataclass

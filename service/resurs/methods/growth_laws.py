@@ -60,7 +60,9 @@ def law_prior(paris_n: ArrayLike, length_mm: ArrayLike = np.inf) -> Floats:
     known = 0.75 * _around(stated, 0.4) + 0.15 * _around(stated, 2.0) + 0.1 * _STEADY
     long_crack = np.where(np.isnan(stated), unknown, known)
     small_crack = 0.5 * _FITFUL + 0.3 * _STEADY + 0.2 * _around(2.0, 1.0)
-    small_share = np.interp(length_mm, (_SMALL_MM, _LONG_MM), (0.7, 0.05))[..., None]
+    small_share = np.interp(np.asarray(length_mm, dtype=np.float64), (_SMALL_MM, _LONG_MM), (0.7, 0.05))[
+        ..., None
+    ]
     return (1 - small_share) * long_crack + small_share * small_crack
 
 

@@ -52,9 +52,9 @@ class ParisConstants(Model):
         if rate_mm is None or _SLOWEST_MM <= rate_mm <= _FASTEST_MM:
             return None
         return (
-            f"paris_c gives {rate_mm:.2g} mm a cycle at ΔK = {_TRIAL_INTENSITY:g} MPa·√m, where steel grows by "
-            'about 0.0001 mm. Check its unit of length, and state its unit of K: paris_k_unit = "N/mm^1.5" '
-            'or "MPa*m^0.5"'
+            f"paris_c gives {rate_mm:.2g} mm a cycle at ΔK = {_TRIAL_INTENSITY:g} MPa·√m, where steel "
+            "grows by about 0.0001 mm. Check its unit of length, and state its unit of K: "
+            'paris_k_unit = "N/mm^1.5" or "MPa*m^0.5"'
         )
 
     @property

@@ -12,14 +12,14 @@ from resurs.register.fields import (
     MetresPerSecond,
     Millimetres,
     MillimetresOrZero,
-    Model,
     Name,
     Number,
     Share,
     SignedMegapascals,
     Toughness,
 )
-from resurs.register.materials import Material, Materials, ParisExponent
+from resurs.register.materials import Material, Materials
+from resurs.register.paris import ParisConstants
 from resurs.register.pipe_sizes import pipe_size
 
 _BUILT_IN = Materials()
@@ -27,12 +27,12 @@ _FROM_MATERIAL = ("yield_mpa", "tensile_mpa", "toughness_mpa_sqrt_m", "paris_c_m
 
 _SIZE_KEYS = {"outer_diameter", "radius", "nps"}
 _WALL_KEYS = {"wall", "schedule"}
-_METAL_KEYS = {"yield_strength", "tensile_strength", "toughness", "paris_c", "paris_n"}
+_METAL_KEYS = {"yield_strength", "tensile_strength", "toughness", "paris_c", "paris_n", "paris_k_unit"}
 
 _lower = BeforeValidator(lambda text: str(text).strip().lower())
 
 
-class Point(Model):
+class Point(ParisConstants):
     """Constants that it does not state come from its asset, then from its material, else they are None."""
 
     id: Name
@@ -49,8 +49,6 @@ class Point(Model):
     yield_mpa: Megapascals | None = Field(None, alias="yield_strength")
     tensile_mpa: Megapascals | None = Field(None, alias="tensile_strength")
     toughness_mpa_sqrt_m: Toughness | None = Field(None, alias="toughness")
-    paris_c_mm: Millimetres | None = Field(None, alias="paris_c")
-    paris_n: ParisExponent | None = None
 
     pressure_mpa: Megapascals | None = Field(None, alias="pressure")
     min_pressure_mpa: SignedMegapascals = Field(0.0, alias="min_pressure")
