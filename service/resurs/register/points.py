@@ -53,6 +53,7 @@ class Point(ParisConstants):
     pressure_mpa: Megapascals | None = Field(None, alias="pressure")
     min_pressure_mpa: SignedMegapascals = Field(0.0, alias="min_pressure")
     pressure_cov: Annotated[Number, Field(ge=0, lt=1)] = 0.0
+    pressure_noise_mpa: Megapascals | None = Field(None, alias="pressure_noise")  # a sensor's, peak to peak
     cycles_per_year: Annotated[Number, Field(ge=0)] | None = None
 
     min_thickness_mm: Millimetres | None = Field(None, alias="min_thickness")
