@@ -1,5 +1,6 @@
 """Runs the demo: a whole site of its own, or a feed into another."""
 
+import secrets
 import shlex
 import socket
 import sys
@@ -12,6 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from resurs.actions.users import add_user
 from resurs.clock import now
 from resurs.daemon.service import Daemon
 from resurs.demo import sensors
@@ -22,8 +24,10 @@ from resurs.ingest.intake import Intake
 from resurs.records import SourceKind
 from resurs.site import Site
 from resurs.store import Store
+from resurs.store.users import UserRole
 
 _HTTP_PORT, _MQTT_PORT = 8714, 1883
+_USER = "engineer"
 _TOPIC, _THIN_MM = "resurs/N2-102/thickness/3", "5.1"
 
 
@@ -36,8 +40,11 @@ def run_demo(port: int | None, stop: threading.Event) -> None:
 
             broker_url = stack.enter_context(embedded_broker(_free_port(_MQTT_PORT if port is None else 0)))
         site = create_site(folder, now(), _free_port(_HTTP_PORT) if port is None else port, broker_url)
+        password = secrets.token_urlsafe(9)
+        with Store.open(site.settings) as store:
+            add_user(site, store, _USER, UserRole.ENGINEER, password)
         daemon = stack.enter_context(Daemon(site))
-        print(_welcome(site, f"http://{daemon.address}", broker_url), flush=True)
+        print(_welcome(site, f"http://{daemon.address}", broker_url, password), flush=True)
         sensors.sense(stack.enter_context(_sender(site)), stop)
 
 
@@ -68,7 +75,7 @@ def _free_port(wanted: int) -> int:
         return _free_port(0)
 
 
-def _welcome(site: Site, url: str, broker_url: str | None) -> str:
+def _welcome(site: Site, url: str, broker_url: str | None, password: str) -> str:
     python, config = shlex.quote(sys.executable), shlex.quote(str(site.files[0]))
     if broker_url:
         port = urlsplit(broker_url).port
@@ -88,6 +95,7 @@ def _welcome(site: Site, url: str, broker_url: str | None) -> str:
 Resurs is watching a simulated launch complex of {len(site.register)} assets.
 
   Fleet    {url}/
+  Sign in  {url}/sign-in  as {_USER}, with the password {password}
   Metrics  {url}/metrics
   API      {url}/api/v1/assets
   Inbox    {site.settings.csv.inbox}
