@@ -1,12 +1,15 @@
 import sys
+from functools import partial
+from itertools import count
 from threading import Event
 from types import SimpleNamespace
 
 import pytest
 
 from resurs.errors import Stopping, StoreUnavailableError
-from resurs.ingest.inbox import Inbox
+from resurs.ingest.inbox import Inbox, arrivals
 from resurs.ingest.intake import Intake
+from resurs.ingest.isolation import ImportKilledError
 from resurs.records import Selection
 from resurs.site import load_site
 from resurs.store import Store
@@ -31,15 +34,18 @@ def box(tmp_path):
     site = load_site(write_site(tmp_path, SETTINGS + PIPES))
     with Store.open(site.settings) as store:
         box = SimpleNamespace(folder=tmp_path / "inbox", seconds=0, intake=Intake(store, site.register))
-        inbox = Inbox(box.intake, lambda: box.seconds)
+
+        def restart(process=None):
+            box.inbox = Inbox(box.intake, lambda: box.seconds, process)
 
         def after(seconds, stop=None):
             """Looks now, and again when that much time has passed."""
-            inbox.scan(site)
+            box.inbox.scan(site)
             box.seconds += seconds
-            return inbox.scan(site, stop)
+            return box.inbox.scan(site, stop)
 
-        box.after, box.store = after, store
+        restart()
+        box.after, box.restart, box.store, box.site = after, restart, store, site
         box.values = lambda: [reading.value for reading in store.readings.each(Selection())]
         box.files = lambda: sorted(
             str(p.relative_to(box.folder)) for p in box.folder.rglob("*") if p.is_file()
@@ -144,3 +150,103 @@ def test_a_file_that_cannot_be_moved_is_imported_once_and_blocks_no_other(box):
         with pytest.raises(FileExistsError):
             box.after(3)
     assert (box.values(), len(box.store.sources.recent())) == ([10.5], 2)
+
+
+CRACKS = b"""asset,quantity,point,time,value
+W-7,crack_length,a,2021-05-15,3
+W-7,crack_length,b,2021-05-15,21.5
+W-7,crack_length,c,2021-05-15,4
+"""
+CUT = CRACKS.index(b"1.5")
+
+
+@pytest.fixture
+def unseen_writer(monkeypatch):
+    """As when the file has another owner, or lies on a network share."""
+    monkeypatch.setattr(arrivals, "_has_writer", lambda _: False)
+
+
+@pytest.mark.parametrize("cut", [0, 9, CUT - 20, CUT, CUT + 3, CUT + 4, len(CRACKS) - 1])
+@pytest.mark.parametrize("zeros_ahead", [False, True])
+def test_a_copy_that_stalls_anywhere_ends_up_stored_whole(box, unseen_writer, cut, zeros_ahead):
+    with (box.folder / "a.csv").open("wb", buffering=0) as file:
+        file.truncate(len(CRACKS) * zeros_ahead)
+        file.write(CRACKS[:cut])
+        assert len(box.after(15)) == 1
+        box.restart()
+        file.write(CRACKS[cut:])
+    box.after(3)
+    assert sorted(box.values()) == [3, 4, 21.5]
+    assert (box.files(), box.store.rejects.count()) == (["done/a.csv", "done/a.csv.report.txt"], 0)
+
+
+def test_a_broken_copy_that_is_made_again_replaces_the_cut_value(box):
+    for content in CRACKS[:CUT], CRACKS[:CUT], CRACKS:
+        (box.folder / "a.csv").write_bytes(content)
+        box.after(15)
+    assert (sorted(box.values()), box.store.rejects.count()) == ([3, 4, 21.5], 0)
+
+
+def test_a_cut_value_goes_even_if_its_import_never_ended(box, monkeypatch):
+    def locked(*_):
+        raise StoreUnavailableError("locked")
+
+    (box.folder / "a.csv").write_bytes(CRACKS[:CUT])
+    with monkeypatch.context() as patch:
+        patch.setattr(box.store.sources, "finish", locked)
+        with pytest.raises(StoreUnavailableError):
+            box.after(15)
+    assert sorted(box.values()) == [2, 3]
+    (box.folder / "a.csv").write_bytes(CRACKS)
+    box.after(3)
+    assert sorted(box.values()) == [3, 4, 21.5]
+
+
+def test_another_file_of_the_same_name_retracts_nothing_and_an_edited_one_stays_away(box):
+    for text in GOOD.rstrip(), GOOD.replace("2021", "2022") + "N2-101,thickness,1,2023-05-15,10.4,mm\n":
+        (box.folder / "a.csv").write_text(text)
+        box.after(15)
+    (box.folder / "done/a.csv").write_text(GOOD.replace("10.5", "9.5") * 2)
+    assert box.after(15) + box.after(15) == []
+    assert box.values() == [10.5, 10.5, 10.4]
+
+
+def test_two_ingesters_take_a_file_once(box, monkeypatch):
+    def take_while_the_other_looks(*parts, **options):
+        with Store.open(box.site.settings) as store:
+            other = Inbox(Intake(store, box.site.register), partial(next, count(0, 100)))
+            assert other.scan(box.site) + other.scan(box.site) == []
+        return take(*parts, **options)
+
+    take = box.intake.take
+    monkeypatch.setattr(box.intake, "take", take_while_the_other_looks)
+    (box.folder / "a.csv").write_text(GOOD)
+    box.after(3)
+    assert (box.files(), len(box.store.sources.recent())) == (["done/a.csv", "done/a.csv.report.txt"], 1)
+
+
+def process_that_raises(error):
+    def run(*_):
+        raise error
+
+    return SimpleNamespace(run=run)
+
+
+def test_a_file_that_kills_its_import_is_refused(box):
+    box.restart(process_that_raises(ImportKilledError("its import was killed")))
+    (box.folder / "a.csv").write_text(GOOD)
+    box.after(3)
+    assert "a.csv could not be read: its import was" in (box.folder / "failed/a.csv.report.txt").read_text()
+    assert box.store.rejects.count() == 1
+
+
+@pytest.mark.parametrize(("end", "folder"), [(SystemExit, "failed"), (Stopping, "done")])
+def test_a_file_in_whose_import_the_service_dies_three_times_is_refused(box, end, folder):
+    (box.folder / "a.csv").write_text(GOOD)
+    for _ in range(3):
+        box.restart(process_that_raises(end))
+        with pytest.raises(end):
+            box.after(3)
+    box.restart()
+    box.after(3)
+    assert box.files()[0] == f"{folder}/a.csv"
