@@ -28,6 +28,7 @@ class Health:
         self.registry = CollectorRegistry()
         ProcessCollector(registry=self.registry)
         self.gauge("build_info", "The version of Resurs.", "version").labels(__version__).set(1)
+        self.gauge("clock_timestamp_seconds", "What this host's clock says.").set_function(time.time)
         self._stored = self.counter("readings_stored", "Readings stored by this process.", "source")
         self._repeated = self.counter(
             "readings_repeated", "Readings that were in the store already.", "source"
@@ -81,18 +82,23 @@ class Health:
         for metric in (self._interval, self._job_up, self._duration, self._success):
             metric.remove(job)
 
+    def fail(self, job: str, error: Exception) -> None:
+        """Reports a run that failed. The error is logged when it is new."""
+        if repr(error) != repr(self._faults.get(job)):
+            expected = isinstance(error, ResursError | OSError)
+            log.error("%s failed: %s", job, error, exc_info=None if expected else error)
+        self._faults[job] = error
+        self._job_up.labels(job).set(0)
+        self._failures.labels(job).inc()
+
     @contextmanager
     def job(self, job: str) -> Iterator[None]:
-        """Reports one run of a job. An error is logged when it is new, and passed on."""
+        """Reports one run of a job. An error is passed on."""
         started = time.monotonic()
         try:
             yield
         except Exception as error:
-            if repr(error) != repr(self._faults.get(job)):
-                log.error("%s failed: %s", job, error, exc_info=not isinstance(error, ResursError | OSError))
-            self._faults[job] = error
-            self._job_up.labels(job).set(0)
-            self._failures.labels(job).inc()
+            self.fail(job, error)
             raise
         else:
             if self._faults.pop(job, None):

@@ -11,33 +11,12 @@ from resurs.errors import ResursError, StoreUnavailableError
 from resurs.records import Event, EventType, Selection
 from resurs.settings import Address
 from resurs.site import load_site
-from tests.support.batches import at, survey
-from tests.support.sites import PIPES, get, put, samples, write_site
+from tests.support.batches import survey
+from tests.support.daemons import JSON_ONLY, TODAY, Clock, alerts, metric, wait_for_alerts
+from tests.support.sites import PIPES, get, put, write_site
 from tests.support.waiting import wait_for
 
-TODAY = at("2024-05-15")
 SOUND = survey("N2-101", "thickness", TODAY, [10] * 10) + survey("N2-101", "hardness", TODAY, [174] * 10)
-JSON_ONLY = '[export]\nformats = ["json"]\n'
-
-
-class Clock:
-    time = TODAY
-
-    def __call__(self):
-        return self.time
-
-
-def metric(daemon, name, **labels):
-    return [sample.value for sample in samples(get(f"http://{daemon.address}/metrics")[1], name, **labels)]
-
-
-def alerts(daemon, asset):
-    result = daemon.store.results.current().get(asset)
-    return result and set(result.alerts)
-
-
-def wait_for_alerts(daemon, asset, expected):
-    wait_for(lambda: alerts(daemon, asset) == expected, lambda: f"{expected}, not {alerts(daemon, asset)}")
 
 
 def test_assessments_follow_readings_corrections_and_events(tmp_path, store_url):

@@ -8,7 +8,8 @@ import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
 from resurs.assess.runners import Cluster
-from resurs.daemon.leading import Leading
+from resurs.daemon.leader_jobs import LeaderJobs
+from resurs.daemon.runtime import Runtime
 from resurs.health import Health
 from resurs.results.assessment import Alert
 from resurs.settings import Settings
@@ -31,7 +32,7 @@ def exported(stack, tmp_path):
     stack.wait(lambda: "resurs_mqtt_broker_dropped_messages" in stack.metrics())
     health = Health()
     with Store.open(Settings.model_validate({"store": {"url": f"sqlite:///{tmp_path}/resurs.db"}})) as store:
-        Leading(None, store, health, None, Cluster("never used"), None).close()
+        LeaderJobs(Runtime(None, store, health, None, None), Cluster("never used")).close()
     families = [*health.registry.collect(), *text_string_to_metric_families(stack.metrics())]
     return {
         s.name: set(s.labels) for family in families for s in family.samples if s.name.startswith("resurs_")

@@ -15,7 +15,7 @@ from resurs.publish import snapshots
 from resurs.publish.snapshots import write_snapshot
 from resurs.results.assessment import Alert, Assessment, Status
 from resurs.settings import ExportSettings
-from resurs.tables.formulas import as_typed
+from resurs.tables.csv_escape import as_typed
 from tests.support.batches import at
 from tests.support.sites import put, resurs
 from tests.support.web import AWKWARD_NAMES, SURVEYED

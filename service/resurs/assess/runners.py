@@ -22,7 +22,7 @@ Runner = Callable[[Iterable[Batch], Evidence], Iterator[list[Assessment]]]
 
 _CONNECT_S = 3
 _BATCH_S = 30
-_REST_S = 60  # after a fault, before the cluster is tried again
+_REST_S = 60  # after a fault, before the cluster is tried again; also between two checks of an idle one
 
 
 def run_here(batches: Iterable[Batch], evidence: Evidence) -> Iterator[list[Assessment]]:
@@ -48,12 +48,21 @@ class Cluster:
             raise ResursError("[cluster] needs Dask: install Resurs with its `cluster` extra") from None
         self._address = address
         self._client: Client | None = None
-        self._rest_until = 0.0
+        self._rest_until_s = 0.0
+        self._check_due_s = 0.0
+        self._reached = True  # at the last try
+        self._ran_batch = True  # the last one that it was given
         self.on_batch: Callable[[], object] = lambda: None  # told of each batch that Dask has run
 
     @property
     def up(self) -> bool:
-        return time.monotonic() >= self._rest_until
+        """After a fault it is down until it has been seen to work."""
+        return self._reached and self._ran_batch
+
+    def check(self) -> None:
+        """Keeps `up` true to the facts while there is nothing to assess. It may be called often."""
+        if time.monotonic() >= self._check_due_s:
+            self._connect()
 
     def __call__(self, batches: Iterable[Batch], evidence: Evidence) -> Iterator[list[Assessment]]:
         threads = self._connect()
@@ -74,17 +83,23 @@ class Cluster:
         """How many batches the cluster can run at once."""
         from distributed import Client
 
-        if time.monotonic() >= self._rest_until:
-            with self._falling_back():
-                self._client = self._client or Client(self._address, timeout=_CONNECT_S, set_as_default=False)
-                if threads := sum(self._client.nthreads(callback_timeout=_CONNECT_S).values()):
-                    return threads
+        if time.monotonic() < self._rest_until_s:
+            return 0
+        threads = 0
+        with self._falling_back():
+            self._client = self._client or Client(self._address, timeout=_CONNECT_S, set_as_default=False)
+            threads = sum(self._client.nthreads(callback_timeout=_CONNECT_S).values())
+            if not threads:
                 raise ResursError("it has no workers")
-        return 0
+        self._reached = threads > 0
+        self._check_due_s = time.monotonic() + _REST_S
+        return threads
 
     def _submit(self, batch: Batch, evidence: Evidence) -> "Future[list[Assessment]] | None":
-        with self._falling_back():
-            return self._client.submit(assess_batch, batch, evidence, pure=False) if self._client else None
+        if self._client:
+            with self._falling_back():
+                return self._client.submit(assess_batch, batch, evidence, pure=False)
+            self._ran_batch = False
         return None
 
     def _collect(
@@ -93,8 +108,10 @@ class Cluster:
         if future and self._client:
             with self._falling_back():
                 results = future.result(timeout=_BATCH_S)
+                self._ran_batch = True
                 self.on_batch()
                 return results
+            self._ran_batch = False
         return assess_batch(batch, evidence)
 
     @contextmanager
@@ -107,5 +124,5 @@ class Cluster:
                 self._address,
                 error,
             )
-            self._rest_until = time.monotonic() + _REST_S
+            self._rest_until_s = time.monotonic() + _REST_S
             self.close()

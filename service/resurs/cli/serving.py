@@ -24,8 +24,8 @@ def serve(
     from resurs.site import load_site
 
     logging.getLogger("resurs").setLevel(logging.INFO)
-    with stop_signal() as stop, Daemon(load_site(config), role or tuple(Role)):
-        stop.wait()
+    with stop_signal() as stop, Daemon(load_site(config), role or tuple(Role)) as daemon:
+        daemon.run_until(stop)
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,6 +24,7 @@ class Reloading:
     def __init__(self, site: Site, health: Health) -> None:
         self.site = site
         self.fault: str | None = None  # why the files on disk are not in force
+        self.followers: list[Callable[[Site], None]] = []  # each is told of a new site
         self._seen = self._tried = _stamps(site.files)
         self._tried_s = 0.0
         valid = health.gauge(
@@ -30,14 +32,14 @@ class Reloading:
         )
         valid.set_function(lambda: self.fault is None)
 
-    def run(self) -> bool:
-        """Whether a new register is in force. Files are read once they have stopped changing."""
+    def run(self) -> None:
+        """Files are read once they have stopped changing."""
         stamps, before = _stamps(self.site.files), self._seen
         self._seen = stamps
         # The mended file may be one that the old settings did not name, so a fault is also tried again.
         again = self.fault and time.monotonic() > self._tried_s + _RETRY_S
         if stamps != before or (stamps == self._tried and not again):
-            return False
+            return
         self._tried, self._tried_s = stamps, time.monotonic()
         try:
             self._adopt(load_site(self.site.files[0]))
@@ -45,9 +47,10 @@ class Reloading:
             if str(error) != self.fault:
                 log.error("The old register stays in force, because the new one is invalid:\n%s", error)
             self.fault = str(error)
-            return False
+            return
         self.fault = None
-        return True
+        for follow in self.followers:
+            follow(self.site)
 
     def _adopt(self, new: Site) -> None:
         old = self.site.settings

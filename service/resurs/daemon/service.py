@@ -5,27 +5,28 @@ import signal
 import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from datetime import UTC
 from functools import partial
-
-from apscheduler.schedulers.background import BackgroundScheduler
 
 from resurs.assess.runners import runner_for
 from resurs.clock import Clock, now
-from resurs.daemon.leading import Leading
+from resurs.daemon.leader_jobs import LeaderJobs
 from resurs.daemon.reloading import Reloading
 from resurs.daemon.roles import Role
+from resurs.daemon.runtime import Runtime
+from resurs.daemon.schedule import Schedule
 from resurs.daemon.server import listen, serving
-from resurs.errors import Stopping
+from resurs.errors import StoreUnavailableError
 from resurs.health import Health
 from resurs.ingest.inbox import Inbox
 from resurs.ingest.intake import Intake
+from resurs.ingest.isolation import ImportProcess
 from resurs.ingest.validation import Validator
 from resurs.publish.app import Service, create_app
 from resurs.publish.metrics import Exporter
 from resurs.settings import Address
 from resurs.site import Site
-from resurs.store import Store
+from resurs.store import Store, connect
+from resurs.store.migrations import migrate
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +36,10 @@ _POLL_S = 1.0
 
 
 class Daemon(ExitStack):
-    """Runs from entering to leaving. Parts stop in reverse order, each finishing its write."""
+    """Runs from entering to leaving. Parts stop in reverse order, each finishing its write.
+
+    HTTP is served at once. The other parts start when the store can be opened, however long that takes.
+    """
 
     def __init__(self, site: Site, roles: Collection[Role] = tuple(Role), clock: Clock = now) -> None:
         super().__init__()
@@ -44,9 +48,11 @@ class Daemon(ExitStack):
         self._clock = clock
         self._reloading = Reloading(site, self.health)
         self._stop = threading.Event()
-        self._scheduler = BackgroundScheduler(timezone=UTC)
+        self._schedule = Schedule()
+        self._parts = ExitStack()  # those that need the store
+        self._started = False
+        self._failure: Exception | None = None  # why the parts will never start
         self._checks: list[Callable[[], str | None]] = []
-        logging.getLogger("apscheduler").setLevel(logging.ERROR)  # it warns whenever a job outlasts its turn
 
     def __enter__(self) -> "Daemon":
         try:
@@ -61,44 +67,84 @@ class Daemon(ExitStack):
 
     def problems(self) -> list[str]:
         """Why the service is not ready, if it is not."""
+        if not self._started:
+            return [str(self._failure or self.health.store_fault or "it is starting")]
         with suppress(Exception), self.health.job("store"):
             self.store.sources.newest_reading()
         faults = [self.health.store_fault, *(check() for check in self._checks)]
         return [str(fault) for fault in faults if fault]
 
+    def run_until(self, stop: threading.Event) -> None:
+        """Waits for the event. Raises what keeps the service from starting, if waiting cannot mend it."""
+        while not stop.wait(_POLL_S):
+            if self._failure:
+                raise self._failure
+
     def _start(self) -> None:
         settings = self.site().settings
         listener = self.enter_context(listen(settings.http.listen))
         self.address = Address(settings.http.listen.host, listener.getsockname()[1])
-        self.store = self.enter_context(Store.open(settings, self._clock, _PATIENCE_S))
-        self._intake = Intake(self.store, self.site().register, self._clock, self.health)
-        self._every(_POLL_S, self._look_around)
-        if Role.INGEST in self._roles:
-            self._start_ingest()
-        if Role.SCHEDULE in self._roles:
-            runner = self.enter_context(runner_for(settings.cluster))
-            leading = Leading(self.site, self.store, self.health, self._clock, runner, self._stop)
-            self.enter_context(closing(leading))
-            self._every(_ASSESS_S, leading.assess)
-            self._every(_POLL_S, leading.export)
+        database = connect(settings.store, _PATIENCE_S)
+        self.store = self.enter_context(Store(database, settings.limits, self._clock))
+        self.enter_context(self._parts)
+        self._try_to_start_parts()
+        if self._failure:
+            raise self._failure
+        if not self._started:
+            log.warning("Resurs waits for its store, and is not ready until then")
+            self._schedule.every(_POLL_S, self._try_to_start_parts)
         web = Role.WEB in self._roles
         exporter = Exporter(self.health, self.store if web else None)
         service = Service(
             self.site, self.store, exporter.render, self.problems, lambda: self._reloading.fault
         )
         self.enter_context(serving(create_app(service, pages=web), listener))
-        self._scheduler.start()
-        self.callback(self._scheduler.shutdown)
+        self.enter_context(self._schedule)
         self.callback(self._stop.set)
         log.info("Serving http://%s as %s", self.address, ", ".join(self._roles))
 
+    def _try_to_start_parts(self) -> None:
+        if self._started or self._failure:
+            return
+        try:
+            if self._open_store():
+                self._start_parts()
+                self._started = True
+        except Exception as error:
+            self._failure = error
+
+    def _open_store(self) -> bool:
+        """Creates or migrates the store. Says whether it could be reached."""
+        try:
+            migrate(self.store.database)
+        except StoreUnavailableError as error:
+            self.health.fail("open_store", error)
+            return False
+        self.health.forget("open_store")
+        return True
+
+    def _start_parts(self) -> None:
+        if Role.INGEST in self._roles:
+            self._start_ingest()
+        if Role.SCHEDULE in self._roles:
+            runtime = Runtime(self.site, self.store, self.health, self._clock, self._stop)
+            runner = self._parts.enter_context(runner_for(self.site().settings.cluster))
+            jobs = self._parts.enter_context(closing(LeaderJobs(runtime, runner)))
+            self._schedule.every(_ASSESS_S, jobs.assess)
+            self._schedule.every(_POLL_S, jobs.export)
+        self._schedule.every(_POLL_S, self._look_around)  # last, so that no part misses a new register
+
     def _start_ingest(self) -> None:
         settings = self.site().settings
-        self._every(_POLL_S, partial(self._scan, Inbox(self._intake)))
+        intake = Intake(self.store, self.site().register, self._clock, self.health)
+        self._reloading.followers.append(lambda site: setattr(intake, "validator", Validator(site.register)))
+        process = self._parts.enter_context(closing(ImportProcess(self._clock, self.health)))
+        self._schedule.every(_POLL_S, partial(self._scan, Inbox(intake, process=process)))
+        self._schedule.every(_POLL_S, process.end_if_idle)
         if settings.mqtt:
             from resurs.ingest.mqtt.subscriber import Subscriber
 
-            subscriber = self.enter_context(Subscriber(settings, self._intake, self.health))
+            subscriber = self._parts.enter_context(Subscriber(settings, intake, self.health))
             self._checks.append(subscriber.problem)
 
     def _scan(self, inbox: Inbox) -> None:
@@ -108,18 +154,7 @@ class Daemon(ExitStack):
     def _look_around(self) -> None:
         self.problems()
         with self.health.job("register"):
-            if self._reloading.run():
-                self._intake.validator = Validator(self.site().register)
-
-    def _every(self, seconds: float, job: Callable[[], None]) -> None:
-        def run() -> None:
-            with suppress(Exception, Stopping):  # Health.job has reported it, and the next turn tries again
-                job()
-
-        # By default APScheduler waits an interval before the first run, and drops one that is a second late.
-        self._scheduler.add_job(
-            run, "interval", seconds=seconds, next_run_time=now(), misfire_grace_time=None, coalesce=True
-        )
+            self._reloading.run()
 
 
 @contextmanager

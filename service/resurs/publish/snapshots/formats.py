@@ -15,7 +15,7 @@ from resurs.publish.snapshots.workbook import Sheet, write_workbook
 from resurs.results import flat
 from resurs.results.assessment import Assessment
 from resurs.results.json import fleet_json
-from resurs.tables.formulas import as_text
+from resurs.tables.csv_escape import as_text
 
 _CHANGES = TypeAdapter(Changes)
 _COLUMNS = (*flat.COLUMNS, "changes")

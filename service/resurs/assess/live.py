@@ -1,0 +1,140 @@
+"""Assesses assets as they stand now, though some of their records are dated later than the clock says it is.
+
+A sensor's clock may run a little fast. The host's clock may have been fast when a reading was stored, or be
+slow now. Such a record must not move the present for other assets, hide later readings, or be passed over.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from resurs.assess.runners import Runner, run_here
+from resurs.clock import CLOCK_SKEW_US, Clock, iso
+from resurs.clock import now as host_now
+from resurs.register.assets import Asset
+from resurs.register.names import fold
+from resurs.results.assessment import Alert, Assessment, Status
+from resurs.store import Store
+from resurs.store.ahead import newest_after
+
+if TYPE_CHECKING:
+    from resurs.assess.assessor import Assessor
+
+_SKEW = timedelta(microseconds=CLOCK_SKEW_US)
+_MOMENT = timedelta(seconds=60)
+
+
+def is_present(as_of: datetime) -> bool:
+    """Whether the time was read from the host's clock a moment ago, and not chosen by a user."""
+    return timedelta(0) <= host_now() - as_of < _MOMENT
+
+
+class LiveAssessor:
+    """`assessor_at` makes an assessor with the events up to a time."""
+
+    def __init__(self, assessor_at: Callable[[datetime], "Assessor"], store: Store, clock: Clock) -> None:
+        self._assessor_at = assessor_at
+        self._store = store
+        self._clock = clock
+        now = clock()
+        self._assessor = assessor_at(now)
+        self._events_ahead = {  # they come oldest first, so each asset's newest stays
+            fold(event.asset): event.time
+            for event in store.events.of()
+            if event.time > now and event.withdrawn is None
+        }
+
+    def assess(
+        self, assets: Sequence[Asset], runner: Runner = run_here, *, exact: bool = True
+    ) -> Iterator[list[Assessment]]:
+        """The results in batches, in no particular order."""
+        if not assets:
+            return
+        now = self._clock()
+        ahead = self._newest_ahead(assets, now)
+        timely = [asset for asset in assets if asset.id not in ahead]
+        fast = [asset for asset in assets if asset.id in ahead and ahead[asset.id] <= now + _SKEW]
+        misdated = [asset for asset in assets if asset.id in ahead and ahead[asset.id] > now + _SKEW]
+        if timely:
+            yield from self._assessor.assess(timely, self._clock, runner, exact=exact)
+        if fast:
+            newest = max(ahead[asset.id] for asset in fast)
+            yield list(self._assess_up_to(self._assessor_with_all_events, fast, newest, exact).values())
+        if misdated:
+            yield self._assess_misdated(misdated, ahead, exact)
+
+    def _newest_ahead(self, assets: Sequence[Asset], now: datetime) -> dict[str, datetime]:
+        """The time of the newest reading or event, for each asset that has one after `now`."""
+        ahead = newest_after(self._store.database, [asset.id for asset in assets], now)
+        for asset in assets if self._events_ahead else ():
+            if event_time := self._events_ahead.get(fold(asset.id)):
+                ahead[asset.id] = max(event_time, ahead.get(asset.id, now))
+        return ahead
+
+    def _assess_up_to(
+        self, assessor: "Assessor", assets: Sequence[Asset], newest: datetime, exact: bool
+    ) -> dict[str, Assessment]:
+        """A fast sensor's readings count at once. But silence is measured by the host's clock."""
+        results = _by_asset(assessor, assets, max(newest, self._clock()), exact)
+        silent = [asset for asset in assets if Alert.READINGS_STALE in results[asset.id].reasons]
+        for name, by_clock in _by_asset(self._assessor, silent, self._clock(), exact).items():
+            if Alert.READINGS_STALE not in by_clock.reasons:
+                del results[name].reasons[Alert.READINGS_STALE]
+                _settle_status(results[name])
+        return results
+
+    def _assess_misdated(
+        self, assets: Sequence[Asset], ahead: Mapping[str, datetime], exact: bool
+    ) -> list[Assessment]:
+        """What is dated ahead does not count, except that a critical alert which rests on it stands."""
+        now = self._clock()
+        fast = newest_after(self._store.database, [asset.id for asset in assets], now, until=now + _SKEW)
+        results = self._assess_up_to(self._assessor, assets, max(fast.values(), default=now), exact)
+        for some in _by_lead(assets, ahead, now):
+            newest = max(ahead[asset.id] for asset in some)
+            for name, later in _by_asset(self._assessor_with_all_events, some, newest, exact).items():
+                _doubt(results[name], later, ahead[name])
+        return list(results.values())
+
+    @cached_property
+    def _assessor_with_all_events(self) -> "Assessor":
+        return self._assessor_at(max(self._events_ahead.values())) if self._events_ahead else self._assessor
+
+
+def _by_asset(
+    assessor: "Assessor", assets: Sequence[Asset], as_of: datetime, exact: bool
+) -> dict[str, Assessment]:
+    batches = assessor.assess(assets, lambda: as_of, run_here, exact=exact) if assets else ()
+    return {result.asset: result for results in batches for result in results}
+
+
+def _by_lead(assets: Sequence[Asset], ahead: Mapping[str, datetime], now: datetime) -> list[list[Asset]]:
+    """Groups whose records lie about as far ahead, within a factor of two. Each is assessed at one time."""
+    groups: dict[int, list[Asset]] = {}
+    for asset in assets:
+        groups.setdefault(((ahead[asset.id] - now) // _SKEW).bit_length(), []).append(asset)
+    return list(groups.values())
+
+
+def _doubt(result: Assessment, later: Assessment, newest: datetime) -> None:
+    if result.removed:
+        return
+    for alert, reason in later.reasons.items():
+        if alert.severity is Status.CRITICAL:
+            result.reasons.setdefault(alert, f"With the records that are dated ahead: {reason}")
+    doubt = (
+        f"It has a reading or an event dated {iso(newest.replace(microsecond=0))}, which is later than this "
+        "host's clock, so it is left out of the figures. If the clock is slow, set it. "
+        "If the clock was fast when the record was stored, retract the record."
+    )
+    result.reasons[Alert.READING_SUSPECT] = f"{result.reasons.get(Alert.READING_SUSPECT, '')} {doubt}".strip()
+    _settle_status(result)
+
+
+def _settle_status(result: Assessment) -> None:
+    result.alerts = [alert for alert in Alert if alert in result.reasons]
+    if result.status is not Status.CRITICAL and any(a.severity is Status.CRITICAL for a in result.alerts):
+        result.status = Status.CRITICAL
+    elif result.status in (Status.OK, Status.WARNING):
+        result.status = Status.WARNING if result.alerts else Status.OK

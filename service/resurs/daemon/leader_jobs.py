@@ -1,0 +1,71 @@
+"""The jobs that one process of a site runs at a time: assessments and snapshots."""
+
+import logging
+
+from resurs.assess.runners import Cluster, Runner
+from resurs.daemon.assessment_job import AssessmentJob
+from resurs.daemon.runtime import Runtime
+from resurs.daemon.snapshot_job import SnapshotJob
+from resurs.store.leadership import DeposedError, Term
+
+log = logging.getLogger(__name__)
+
+
+class LeaderJobs:
+    """Every scheduler runs this. The one that holds the store's lease works, and the others stand by."""
+
+    def __init__(self, runtime: Runtime, runner: Runner) -> None:
+        self._database = runtime.store.database
+        self._health = health = runtime.health
+        self._assessments = AssessmentJob(runtime, runner)
+        self._snapshots = SnapshotJob(runtime)
+        self._lease = self._database.lease()
+        self._term: Term | None = None
+        self._cluster = cluster = runner if isinstance(runner, Cluster) else None
+        leader = health.gauge("scheduler_leader", "1 for the scheduler that leads, 0 for one that stands by.")
+        leader.set_function(lambda: self._term is not None)
+        if cluster:
+            up = health.gauge("cluster_up", "0 while assets are assessed here for want of Dask.")
+            up.set_function(lambda: cluster.up)
+            cluster.on_batch = health.counter("cluster_batches", "Batches of assets that Dask has run.").inc
+
+    def assess(self) -> None:
+        more = True
+        while more and (term := self._lead()):
+            try:
+                with term.fenced():
+                    more = self._assessments.run()
+            except DeposedError:
+                self._stand_by()
+                return
+        if self._cluster:
+            self._cluster.check()
+
+    def export(self) -> None:
+        if self._term and self._assessments.complete:
+            self._snapshots.run()
+
+    def close(self) -> None:
+        self._lease.release()
+
+    def _lead(self) -> Term | None:
+        """This scheduler's term, if it leads."""
+        with self._health.job("lead"):
+            try:
+                held = self._lease.hold()
+            except Exception:
+                self._stand_by()  # the lease went with its connection, and another may take it
+                raise
+            if not held:
+                self._stand_by()
+            elif self._term is None:
+                self._term = Term(self._database)
+                log.info("This scheduler leads")
+        return self._term
+
+    def _stand_by(self) -> None:
+        if self._term:
+            log.info("This scheduler stands by")
+            self._term = None
+            self._assessments.reset()
+            self._snapshots.reset()

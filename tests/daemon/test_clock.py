@@ -1,0 +1,70 @@
+"""Records that are dated ahead of the host's clock, and steps of that clock."""
+
+from datetime import timedelta
+
+import pytest
+
+from resurs.records import Event, EventType, Selection
+from tests.support.daemons import JSON_ONLY, TODAY, scheduler
+from tests.support.sites import put, write_site
+
+PIPE = 'material = "St3"\npressure = "4 MPa"\nradius = "60 mm"\nwall = "10 mm"\nmin_thickness = "6 mm"\n'
+YEAR, HOUR, SECOND = timedelta(days=365), timedelta(hours=1), timedelta(seconds=1)
+
+
+def site(folder, keys="", store_url="sqlite:///resurs.db"):
+    assets = "".join(f'[[asset]]\nid = "{name}"\n{PIPE}{keys}\n' for name in "AB")
+    return write_site(folder, JSON_ONLY + assets, store_url)
+
+
+def wall(asset, time, thickness_mm, point="1"):
+    return asset, "thickness", point, time, thickness_mm
+
+
+def test_a_reading_stored_a_year_ahead_moves_no_date_and_hides_no_later_reading(tmp_path, store_url):
+    with scheduler(site(tmp_path, store_url=store_url)) as one:
+        put(one.store, [wall("A", TODAY - HOUR, 9.9), wall("B", TODAY - HOUR, 9.9)])
+        one.clock.time = TODAY + YEAR
+        put(one.store, [wall("A", TODAY + YEAR, 9.9)], "fast.csv")
+        one.assess()
+
+        one.clock.time = TODAY
+        results = one.assess()
+        assert {result.as_of for result in results.values()} == {TODAY}
+        assert (results["A"].status, results["B"].status) == ("warning", "ok")
+        assert "dated 2025-05-15T00:00:00Z, which is later" in results["A"].reasons["ReadingSuspect"]
+
+        put(one.store, [wall("A", TODAY, 4.0)], "thin.csv")
+        assert one.assess()["A"].status == "critical"
+
+        one.store.corrections.retract(Selection(since=TODAY + HOUR), "the clock was fast")
+        result = one.assess()["A"]
+        assert (result.as_of, result.status) == (TODAY, "critical")
+        assert "host's clock" not in result.reasons.get("ReadingSuspect", "")
+
+
+def test_setting_the_clock_back_clears_no_critical_alert(tmp_path):
+    with scheduler(site(tmp_path)) as one:
+        put(one.store, [wall(asset, TODAY - 48 * HOUR, 9.9) for asset in "AB"] + [wall("A", TODAY, 4.0)])
+        one.store.events.add([Event("B", EventType.FAILED, TODAY)])
+        one.assess()
+        one.clock.time -= HOUR
+        results = one.assess()
+        assert results["A"].as_of == TODAY - HOUR
+        assert {"WallBelowMinimum", "ReadingSuspect"} <= set(results["A"].alerts)
+        assert {"AssetFailed", "ReadingSuspect"} <= set(results["B"].alerts)
+        assert {result.status for result in results.values()} == {"critical"}
+
+
+@pytest.mark.parametrize("neighbour", [("B", "1"), ("A", "2")], ids=["another asset", "the same asset"])
+def test_a_fast_sensor_counts_at_once_and_makes_no_other_look_silent(tmp_path, neighbour):
+    asset, point = neighbour
+    with scheduler(site(tmp_path, 'max_silence = "2 min"')) as one:
+        put(one.store, [wall(asset, TODAY - n * 30 * SECOND, 9.9, point) for n in range(5)])
+        put(one.store, [wall("A", TODAY + 285 * SECOND, 4.0)], "fast.csv")
+        results = one.assess()
+        assert "WallBelowMinimum" in results["A"].alerts
+        assert "ReadingsStale" not in results[asset].alerts
+
+        one.clock.time += 150 * SECOND
+        assert "ReadingsStale" in one.assess()[asset].alerts
