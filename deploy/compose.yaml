@@ -88,6 +88,7 @@ services:
     cap_drop: [ALL]
     command:
       - --config.file=/etc/prometheus/prometheus.yml
+      - --enable-feature=auto-reload-config  # so that an upgrade's rules come into force
       - --storage.tsdb.path=/prometheus
       - --storage.tsdb.retention.time=90d
       - --web.listen-address=0.0.0.0:9090

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Makes what compose.yaml needs: random passwords, the site's folder and .env. It changes nothing that exists.
+# Makes what compose.yaml needs: random passwords, the site's folder and .env. It overwrites none of them.
+# Run it again after each upgrade.
 # Usage: ./setup.sh [MQTT_USER...]
 set -eu
 cd "$(dirname "$0")"
@@ -59,3 +60,9 @@ RESURS_USER=$owner
 END
   echo "Made deploy/.env"
 fi
+
+# A checkout under a strict umask is closed to the users that the containers run as. So open the kinds of file
+# that it ships. A key, or a file that has been given to a container's user, stays as it is.
+find alertmanager grafana mosquitto postgres prometheus resurs ../docs -user "$(stat -c %u setup.sh)" \
+  \( -type d -o -name acl -o -name '*.conf' -o -name '*.json' -o -name '*.md' -o -name '*.png' \
+  -o -name '*.sh' -o -name '*sql' -o -name '*.toml' -o -name '*.yml' \) -exec chmod a+rX {} +

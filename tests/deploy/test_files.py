@@ -1,6 +1,7 @@
 """The files that cannot run here are linted, and held to what the docs promise."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -78,6 +79,21 @@ def test_setup_makes_secrets_of_its_own_and_never_overwrites():
         passes(one.folder / "setup.sh")
         assert subprocess.run([one.folder / "setup.sh", "../http2"], capture_output=True).returncode == 2
         assert files_in(one.folder) == before
+
+
+def test_setup_opens_a_strict_checkout_to_the_containers_but_no_key():
+    with Compose() as compose:
+        (key := compose.folder / "mosquitto/server.key").touch()
+        passes("chmod", "-R", "o=", compose.folder, compose.folder.parent / "docs")
+        shutil.rmtree(compose.folder / "secrets")
+        passes("sh", "-c", 'umask 027 && "$0"', compose.folder / "setup.sh")
+
+        volumes = [volume for service in SERVICES.values() for volume in service["volumes"]]
+        mounts = [compose.folder / volume.split(":")[0] for volume in volumes if volume.endswith(":ro")]
+        paths = [path for mount in mounts for path in (mount, *mount.rglob("*"))]
+        paths += [compose.folder / secret["file"] for secret in COMPOSE["secrets"].values()]
+        needed = {path: 0o005 if path.is_dir() else 0o004 for path in paths}
+        assert [path for path, bits in needed.items() if path.stat().st_mode & bits != bits] == [key]
 
 
 def test_the_guides_register_is_valid_under_the_shipped_settings():

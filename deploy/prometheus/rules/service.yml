@@ -37,6 +37,7 @@ groups:
           runbook_url: "{{ $externalURL }}/user/runbook.md#noschedulerleads"
 
       # A result has missed two full runs; or no full run has ended; or new readings are not being looked at.
+      # A time that lies ahead is as bad as an old one: it would keep this alert from firing until it came.
       - alert: AssessmentStale
         expr: |
           time() - min(resurs_oldest_assessment_timestamp_seconds) > 2 * max(resurs_job_interval_seconds{task="assess_all"})
@@ -44,7 +45,7 @@ groups:
             max(resurs_job_interval_seconds{task="assess_all"})
             unless max(resurs_job_last_success_timestamp_seconds{task="assess_all"})
           )
-          or time() - max(resurs_job_last_success_timestamp_seconds{task="assess_changes"}) > 300
+          or abs(time() - max(resurs_job_last_success_timestamp_seconds{task="assess_changes"})) > 300
         for: 10m
         labels: {severity: critical}
         annotations:
@@ -84,6 +85,15 @@ groups:
             {{- range printf "resurs_mqtt_buffer_messages{instance=%q}" $labels.instance | query }}
             Messages waiting in its memory: {{ printf "%.0f" .Value }}.{{ end }}
           runbook_url: "{{ $externalURL }}/user/runbook.md#storeunavailable"
+
+      - alert: ClockWrong
+        expr: abs(resurs_clock_timestamp_seconds - timestamp(resurs_clock_timestamp_seconds)) > 120
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: >-
+            The clocks of Resurs at {{ $labels.instance }} and of Prometheus differ by {{ humanizeDuration $value }}.
+          runbook_url: "{{ $externalURL }}/user/runbook.md#clockwrong"
 
       - alert: JobFailing
         expr: resurs_job_up == 0 unless on (instance) resurs_store_up == 0
@@ -178,6 +188,18 @@ groups:
             {{- range printf `resurs_job_duration_seconds{instance=%q,task="assess_all"}` $labels.instance | query }}
             The last full run took {{ humanizeDuration .Value }}.{{ end }}
           runbook_url: "{{ $externalURL }}/user/runbook.md#clusterlost"
+
+      # An upgrade can bring an alert that the rules in force do not know. This one then speaks for it.
+      - alert: RulesOutdated
+        expr: count by (alert) (resurs_alert unless on (asset, alert) ALERTS{asset!=""})
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: >-
+            Resurs raises {{ $labels.alert }}, but Prometheus has no rule for it, so nobody is told. Among its assets:
+            {{- range printf "topk(5, max by (asset) (resurs_alert{alert=%q}))" $labels.alert | query | sortByLabel "asset" }}
+            {{ .Labels.asset }}{{ end }}
+          runbook_url: "{{ $externalURL }}/user/runbook.md#rulesoutdated"
 
       - alert: NotificationsFailing
         expr: |

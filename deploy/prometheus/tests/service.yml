@@ -147,6 +147,52 @@ tests:
                 0s ago.
               runbook_url: /user/runbook.md#assessmentstale
 
+  - name: the scheduler hangs with its last success a day ahead
+    interval: 1m
+    input_series:
+      - {series: 'resurs_job_last_success_timestamp_seconds{instance="a",task="assess_changes"}', values: '87000x20'}
+    alert_rule_test:
+      - eval_time: 10m
+        alertname: AssessmentStale
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: >-
+                Assessments are not current. No full run has ended since this scheduler began to lead. New readings
+                were last looked at -1d 0h 0m 0s ago.
+              runbook_url: /user/runbook.md#assessmentstale
+
+  - name: one host's clock is an hour slow, and another's is ten seconds fast
+    interval: 1m
+    input_series:
+      - {series: 'resurs_clock_timestamp_seconds{instance="a"}', values: '-3600+60x5'}
+      - {series: 'resurs_clock_timestamp_seconds{instance="b"}', values: '10+60x5'}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: ClockWrong, exp_alerts: []}
+      - eval_time: 2m
+        alertname: ClockWrong
+        exp_alerts:
+          - exp_labels: {instance: a, severity: critical}
+            exp_annotations:
+              summary: 'The clocks of Resurs at a and of Prometheus differ by 1h 0m 0s.'
+              runbook_url: /user/runbook.md#clockwrong
+
+  - name: a later release raises an alert that has no rule here
+    interval: 1m
+    input_series:
+      - {series: 'resurs_alert{asset="A",alert="AssetFailed",severity="critical"}', values: '1x9'}
+      - {series: 'resurs_alert{asset="A",alert="Unheard",severity="warning"}', values: '1x9'}
+      - {series: 'resurs_alert{asset="B",alert="Unheard",severity="warning"}', values: '1x9'}
+    alert_rule_test:
+      - eval_time: 6m
+        alertname: RulesOutdated
+        exp_alerts:
+          - exp_labels: {alert: Unheard, severity: critical}
+            exp_annotations:
+              summary: >-
+                Resurs raises Unheard, but Prometheus has no rule for it, so nobody is told. Among its assets: A B
+              runbook_url: /user/runbook.md#rulesoutdated
+
   - name: the store goes, and explains the jobs that fail, until it is back
     interval: 1m
     input_series:
