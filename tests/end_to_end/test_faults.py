@@ -17,7 +17,7 @@ from resurs.settings import Settings
 from resurs.store import Store
 from tests.support.mqtt import TOPIC, left_at_broker, numbered, numbers_in, publish
 from tests.support.sites import PIPES, Served
-from tests.support.waiting import wait_for
+from tests.support.waiting import PATIENCE_S, wait_for
 
 DISK_FULL = """
 CREATE FUNCTION disk_full() RETURNS trigger LANGUAGE plpgsql AS
@@ -135,7 +135,7 @@ def test_repeated_sigkill_and_then_sigterm(plant):
         (signal.SIGTERM, 0),
     ):
         plant.daemon.process.send_signal(stop_signal)
-        assert plant.daemon.process.wait(30) == code
+        assert plant.daemon.process.wait(PATIENCE_S) == code
         assert plant.daemon.get("/metrics")[0] is None  # which Prometheus records as up == 0
         plant.daemon.start()
         plant.flows()
@@ -182,7 +182,7 @@ def test_a_large_import_alongside(plant):
     table.write_text("asset,quantity,point,time,value\n" + "".join(rows))
     command = [sys.executable, "-m", "resurs", "import", "-c", plant.daemon.config, table]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as importing:
-        output, _ = importing.communicate(timeout=120)
+        output, _ = importing.communicate(timeout=PATIENCE_S)
     assert importing.returncode == 0, output
     plant.recovers_whole()
     assert plant.disconnects == 0

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.waiting import wait_for
+from tests.support.waiting import PATIENCE_S, wait_for
 
 _given_ports = set()
 
@@ -67,7 +67,7 @@ class Server:
         """Its exit code, after a clean stop."""
         self.process.send_signal(self.stop_signal)
         try:
-            return self.process.wait(30)
+            return self.process.wait(PATIENCE_S)
         finally:
             self.kill()
 
@@ -124,6 +124,10 @@ class PostgreSQL(Server):
         create = [initdb, "-D", data, "-U", "resurs", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
         subprocess.run(create, check=True, capture_output=True, **options)
         command = [postgres, "-D", data, "-p", port, "-h", "127.0.0.1", "-k", ""]
+        command += [
+            "--fsync=off",
+            "--full-page-writes=off",
+        ]  # no test cuts the power, and each makes a database
         super().__init__(command, port, self._folder / "log", **options)
         self._numbers = itertools.count()
 
