@@ -142,6 +142,38 @@ groups:
             Times in the last hour: {{ printf "%.0f" $value }}.
           runbook_url: "{{ $externalURL }}/user/runbook.md#brokerforgotqueue"
 
+      # A broker that was killed comes back with its sessions, but without what it had queued since it last saved.
+      - alert: BrokerRestarted
+        expr: |
+          (
+            resurs_mqtt_broker_restarts_total and on (instance) time() - process_start_time_seconds < 3600
+            or increase(resurs_mqtt_broker_restarts_total[1h])
+          ) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            The broker of {{ $labels.instance }} has restarted. If it was killed, it lost what it had queued since it
+            last saved.
+          runbook_url: "{{ $externalURL }}/user/runbook.md#brokerrestarted"
+
+      - alert: MappingFindsNothing
+        expr: |
+          (
+            resurs_mqtt_mapping_misses_total and on (instance) time() - process_start_time_seconds < 86400
+            or increase(resurs_mqtt_mapping_misses_total[1d])
+          ) > 0
+          unless (
+            resurs_mqtt_mapping_hits_total and on (instance) time() - process_start_time_seconds < 86400
+            or increase(resurs_mqtt_mapping_hits_total[1d])
+          ) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            The mapping {{ $labels.mapping }} at {{ $labels.instance }} finds no value in its messages.
+            Missed in the last day: about {{ printf "%.0f" $value }}.
+          runbook_url: "{{ $externalURL }}/user/runbook.md#mappingfindsnothing"
+
       - alert: RejectsRising
         expr: |
           (

@@ -299,6 +299,33 @@ tests:
       - {eval_time: 61m, alertname: RejectsRising, exp_alerts: []}
       - {eval_time: 61m, alertname: RejectsUnkept, exp_alerts: []}
 
+  - name: the broker restarted while Resurs was away, and one of two mappings finds nothing
+    interval: 1m
+    input_series:
+      - {series: 'process_start_time_seconds{instance="a"}', values: '0x70'}
+      - {series: 'resurs_mqtt_broker_restarts_total{instance="a"}', values: '1x70'}
+      - {series: 'resurs_mqtt_mapping_hits_total{instance="a",mapping="wall"}', values: '5x70'}
+      - {series: 'resurs_mqtt_mapping_misses_total{instance="a",mapping="wall"}', values: '1x70'}
+      - {series: 'resurs_mqtt_mapping_hits_total{instance="a",mapping="crack"}', values: '0x70'}
+      - {series: 'resurs_mqtt_mapping_misses_total{instance="a",mapping="crack"}', values: '6x70'}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: BrokerRestarted
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning}
+            exp_annotations:
+              summary: >-
+                The broker of a has restarted. If it was killed, it lost what it had queued since it last saved.
+              runbook_url: /user/runbook.md#brokerrestarted
+      - {eval_time: 61m, alertname: BrokerRestarted, exp_alerts: []}
+      - eval_time: 61m
+        alertname: MappingFindsNothing
+        exp_alerts:
+          - exp_labels: {instance: a, mapping: crack, severity: warning}
+            exp_annotations:
+              summary: 'The mapping crack at a finds no value in its messages. Missed in the last day: about 6.'
+              runbook_url: /user/runbook.md#mappingfindsnothing
+
   - name: counters that rise later
     interval: 1m
     input_series:
