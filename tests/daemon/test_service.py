@@ -13,6 +13,7 @@ from resurs.settings import Address
 from resurs.site import load_site
 from tests.support.batches import survey
 from tests.support.daemons import JSON_ONLY, TODAY, Clock, alerts, metric, wait_for_alerts
+from tests.support.mqtt import publish
 from tests.support.sites import PIPES, get, put, write_site
 from tests.support.waiting import wait_for
 
@@ -69,6 +70,18 @@ def test_a_changed_register_is_taken_up_and_an_invalid_one_is_not(tmp_path):
         wait_for(lambda: "ReliabilityBelowGamma" in alerts(daemon, "N2-101"))
         assert metric(daemon, "resurs_register_valid") == [1]
         assert sorted(daemon.store.results.current()) == ["N2-101", "W-8"]
+
+
+def test_a_new_mqtt_mapping_is_taken_up_without_a_new_connection(tmp_path, mosquitto, caplog):
+    mqtt = f'[mqtt]\nurl = "{mosquitto.url}"\n'
+    mapping = '[[mqtt.mapping]]\ntopic = "plant/{asset}"\nquantity = "crack_length"\nvalue_field = "mm"\n'
+    with Daemon(load_site(write_site(tmp_path, mqtt + JSON_ONLY + PIPES))) as daemon:
+        wait_for(lambda: not daemon.problems())
+        write_site(tmp_path, mqtt + mapping + 'time_field = "at"\n' + JSON_ONLY + PIPES)
+        publish(mosquitto, [("plant/W-7", '{"mm": 3, "at": "2024-05-15T10:00:00Z"}')], retain=True)
+        wait_for(lambda: "CrackCritical" in (alerts(daemon, "W-7") or ()))
+        assert metric(daemon, "resurs_mqtt_disconnects_total") == [0]
+    assert "Restart Resurs" not in caplog.text
 
 
 def test_a_failing_job_shows_and_recovers(tmp_path):

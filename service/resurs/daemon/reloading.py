@@ -2,21 +2,25 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from resurs.errors import ResursError
 from resurs.health import Health
+from resurs.register.fields import Model
 from resurs.settings import Settings
+from resurs.settings.mqtt import LIVE_KEYS
 from resurs.site import Site, load_site
 
 log = logging.getLogger(__name__)
 
-_LIVE_SECTIONS = ("assess", "export", "csv")  # the others are read at start
+_LIVE_SECTIONS = ("assess", "export", "csv")  # the others are read at start, but for MQTT's LIVE_KEYS
 
 _RETRY_S = 15
 
+M = TypeVar("M", bound=Model)
 _Stamps = list[tuple[int, int, int] | None]
 
 
@@ -56,13 +60,20 @@ class Reloading:
         old = self.site.settings
         if len(self.site.register) and not len(new.register):
             raise ResursError(f"{new.files[-1]} lists no assets. Restart Resurs if that is meant.")
-        settings = old.model_copy(update={name: getattr(new.settings, name) for name in _LIVE_SECTIONS})
+        settings = _with_keys_of(new.settings, old, _LIVE_SECTIONS)
+        if old.mqtt and new.settings.mqtt:
+            mqtt = _with_keys_of(new.settings.mqtt, old.mqtt, LIVE_KEYS)
+            settings = settings.model_copy(update={"mqtt": mqtt})
         if waiting := [
             name for name in Settings.model_fields if getattr(new.settings, name) != getattr(settings, name)
         ]:
             log.warning("Restart Resurs to apply the changes to [%s]", "], [".join(waiting))
         self.site = replace(new, settings=settings)
         log.info("The register was read again: %d assets", len(new.register))
+
+
+def _with_keys_of(new: M, old: M, keys: Iterable[str]) -> M:
+    return old.model_copy(update={key: getattr(new, key) for key in keys})
 
 
 def _stamps(files: tuple[Path, ...]) -> _Stamps:

@@ -146,6 +146,7 @@ class Daemon(ExitStack):
 
             subscriber = self._parts.enter_context(Subscriber(settings, intake, self.health))
             self._checks.append(subscriber.problem)
+            self._reloading.followers.append(lambda site: subscriber.reload(site.settings))
 
     def _scan(self, inbox: Inbox) -> None:
         with self.health.job("inbox"):
