@@ -7,6 +7,7 @@ import zipfile
 from dataclasses import replace
 from datetime import date, timedelta
 
+import pyarrow.parquet
 import pytest
 from python_calamine import CalamineWorkbook
 
@@ -146,6 +147,14 @@ def test_retention_deletes_only_our_own_oldest(tmp_path):
     }
     assert len(list(tmp_path.glob(".resurs/*"))) == 2
     assert write(tmp_path, 0, keep=2)[0].exists()
+
+
+def test_parquet_has_the_rows_of_the_csv_with_text_as_typed(tmp_path):
+    write(tmp_path, 0, [SOUND, replace(SOUND, asset="=gone")])
+    as_csv, as_parquet = write(tmp_path, 1, formats=["csv", "parquet"])
+    rows = pyarrow.parquet.read_table(as_parquet).to_pylist()
+    assert [(row["asset"], row["residual_life_years"]) for row in rows] == [("A", 10.0), ("=gone", None)]
+    assert [list(row) for row in rows] == [list(row) for row in read_csv(as_csv)]
 
 
 def test_a_snapshot_that_fails_leaves_nothing_and_loses_no_change(tmp_path, monkeypatch):

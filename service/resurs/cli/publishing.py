@@ -26,6 +26,7 @@ class SnapshotFormat(StrEnum):
     CSV = "csv"
     JSON = "json"
     XLSX = "xlsx"
+    PARQUET = "parquet"
 
 
 @app.command()

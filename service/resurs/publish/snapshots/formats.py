@@ -1,4 +1,4 @@
-"""A snapshot as CSV, as JSON and as an Excel workbook."""
+"""A snapshot as CSV, as JSON, as an Excel workbook and as Parquet."""
 
 import codecs
 import csv
@@ -31,17 +31,18 @@ class Snapshot:
         changes = {change.asset: change.text for change in self.changes.assets}
         return ([*flat.row(result), changes.get(result.asset)] for result in self.results)
 
+    def table_rows(self) -> Iterator[list[flat.Cell]]:
+        """An asset that is no longer listed gets a last row that says so: it must not just vanish."""
+        yield from self.rows()
+        for change in self.changes.assets:
+            if change.status is None:
+                yield [change.asset, *[None] * (len(_COLUMNS) - 2), change.text]
+
 
 def _write_csv(file: BinaryIO, snapshot: Snapshot) -> None:
-    """An asset that is no longer listed gets a last row that says so: it must not just vanish."""
     writer = csv.writer(codecs.getwriter("utf-8")(file), lineterminator="\n")
     writer.writerow(_COLUMNS)
-    writer.writerows(map(_csv_cell, row) for row in snapshot.rows())
-    writer.writerows(
-        [as_text(change.asset), *[None] * (len(_COLUMNS) - 2), change.text]
-        for change in snapshot.changes.assets
-        if change.status is None
-    )
+    writer.writerows(map(_csv_cell, row) for row in snapshot.table_rows())
 
 
 def _csv_cell(value: flat.Cell) -> flat.Cell:
@@ -73,8 +74,15 @@ def _write_xlsx(file: BinaryIO, snapshot: Snapshot) -> None:
     write_workbook(file, sheets)
 
 
+def _write_parquet(file: BinaryIO, snapshot: Snapshot) -> None:
+    from resurs.publish.columnar import write_parquet
+
+    write_parquet(file, _COLUMNS, snapshot.table_rows())
+
+
 WRITERS: dict[str, Callable[[BinaryIO, Snapshot], None]] = {
     "csv": _write_csv,
     "json": _write_json,
     "xlsx": _write_xlsx,
+    "parquet": _write_parquet,
 }
