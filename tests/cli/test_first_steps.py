@@ -86,7 +86,7 @@ def test_readings_can_be_narrowed(inspected):
         (["assess", "N2-110"], 1, "Did you mean 'N2-101'"),
         (["readings", "W7"], 1, "Did you mean 'W-7'"),
         (["assess", "--as-of", "15.05.2024"], 2, "not a time such as"),
-        (["readings", "--quantity", "pressure"], 2, "choose from thickness"),
+        (["readings", "--quantity", "colour"], 2, "choose from thickness"),
         (["init"], 1, "exists already"),
     ],
 )

@@ -82,7 +82,7 @@ def test_verdicts_name_what_is_wrong(web):
     web.assess("2024-05-17")
     pages = {asset: web.page("/asset", id=asset) for asset in ("W-7", "N2-101", "x-1")}
     assert [page.one(id="verdict") for page in pages.values()] == [
-        "W-7 is in a critical state: a crack has reached its critical length.",
+        "W-7 is in a critical state: a crack has reached its critical size.",
         "N2-101 is out of service, so it has no residual life.",
         "X-1 cannot be fully assessed, so its state is not known.",
     ]

@@ -12,8 +12,7 @@ from scipy.stats import norm
 
 from resurs.assess.assessor import assess_site
 from resurs.demo.site import create_site
-from resurs.publish.dossier import Dossier
-from resurs.publish.workings import work_out
+from resurs.results.figures import step_result, step_sum
 from resurs.store import Store
 from tests.support.batches import at, survey
 from tests.support.sites import put
@@ -35,16 +34,19 @@ def steps(site, store, as_of, names=()):
     """Each step that has numbers, once it is seen to give the result that stands beside it."""
     worked = []
     for result in assess_site(site, store, as_of, names):
-        for working in work_out(Dossier.gather(site, store, result)):
-            for step in (step for step in working.steps if step.numbers):
-                shown = calculate(step.result.removeprefix("≥").split()[0])
-                assert calculate(step.numbers) == pytest.approx(shown, rel=2e-3, abs=0), (result.asset, step)
+        for working in result.detail.workings:
+            for step in (step for step in working.steps if step.sum):
+                shown = calculate(step_result(step).removeprefix("≥").split()[0])
+                assert calculate(step_sum(step)) == pytest.approx(shown, rel=2e-3, abs=0), (
+                    result.asset,
+                    step,
+                )
                 worked.append(step)
     return worked
 
 
 def by_name(web, asset):
-    return {step.name: calculate(step.numbers) for step in steps(web.site, web.store, web.now, [asset])}
+    return {step.name: calculate(step_sum(step)) for step in steps(web.site, web.store, web.now, [asset])}
 
 
 def test_the_sums_give_the_figures_of_the_paper(web):
@@ -70,18 +72,19 @@ def test_unnamed_readings_are_summed_too(web):
     assert by_name(web, "W-7")["Mean hoop stress"] == pytest.approx((150 + 120 + 100) / 3)
 
 
-def test_a_sum_that_would_not_give_the_result_is_not_shown(web):
+def test_the_page_prints_the_sum_that_was_made_after_a_partial_survey(web):
     put(web.store, survey("N2-101", "thickness", "2025-05-15", [9.5]), "one point")
     web.assess("2025-05-15")
-    assert "Mean hoop stress" not in by_name(web, "N2-101")
-    assert "each moved along the rate" in web.page("/asset", id="N2-101").one(id="workings")
+    [step] = [s for s in steps(web.site, web.store, web.now, ["N2-101"]) if s.name == "Mean hoop stress"]
+    assert step.operands[2] == 9.5
+    assert step_sum(step) in web.page("/asset", id="N2-101").one(id="workings")
 
 
 def test_every_sum_of_the_demo_gives_its_result(tmp_path):
     site = create_site(tmp_path, at(SURVEYED))
     with Store.open(site.settings) as store:
         worked = steps(site, store, at(SURVEYED))
-    wanted = {"Life", "Long-term rate", "Minimum", "Its lower bound", "Brown's line", "Proposed extension"}
+    wanted = {"Life", "Long-term rate", "Minimum", "Brown's line", "Proposed extension"}
     assert wanted <= {step.name for step in worked}
 
 

@@ -5,6 +5,7 @@ date is its midnight, UTC), or a number of years since `ORIGIN`. An asset is an 
 """
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
 from statistics import median
@@ -12,7 +13,6 @@ from statistics import median
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.assess.cracks.sisters import Sisters
 from resurs.assess.fleet import gather_fleets
 from resurs.assess.steps import Evidence, assess_batch
 from resurs.clock import DAY_US, YEAR_DAYS, to_us
@@ -85,17 +85,21 @@ def make_batch(assets, readings, as_of, *, events=(), **settings):
     return Batch(assets, history, dict(by_asset), AssessSettings.model_validate(settings), at(as_of))
 
 
-def run(batch, *, sisters=None, fleets=None):
-    """The assessments of a batch, in its order. By default the batch is its own fleet, and has no sisters."""
+def run(batch, *, sisters=None, fleets=None, after=()):
+    """The assessments of a batch, in its order. By default the batch is its own fleet, and has no sisters.
+
+    `after` are the assessments before these, whose alerts stand.
+    """
+    batch = replace(batch, standing={result.asset: result.standing for result in after})
     if fleets is None:
         fleets = gather_fleets(batch.assets, batch.events, batch.settings, batch.as_of)
-    return assess_batch(batch, Evidence(Sisters() if sisters is None else sisters, fleets))
+    return assess_batch(batch, Evidence([sisters, fleets]))
 
 
-def assess(assets, readings, as_of, *, events=(), sisters=None, fleets=None, **settings):
+def assess(assets, readings, as_of, *, events=(), sisters=None, fleets=None, after=(), **settings):
     """The assessment of each asset, by id."""
     batch = make_batch(assets, readings, as_of, events=events, **settings)
-    return {result.asset: result for result in run(batch, sisters=sisters, fleets=fleets)}
+    return {result.asset: result for result in run(batch, sisters=sisters, fleets=fleets, after=after)}
 
 
 def assess_one(asset, readings, as_of, **options):

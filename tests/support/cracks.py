@@ -65,13 +65,13 @@ def alert_history(asset, years, lengths, looks):
     blank = make_batch([asset | {"id": f"{i:05}"} for i in range(len(lengths))], [], 0)
     series = [Series(one.id, Quantity.CRACK_LENGTH, "weld") for one in blank.assets]
     times = np.array([to_us(at(time)) for time in years])
-    stood = []
+    stood, results = [], ()
     for look in looks:
         time_us, mm = np.tile(times[: look + 1], len(series)), lengths[:, : look + 1].ravel()
         start = np.arange(len(series) + 1) * (look + 1)
         last, count = start[1:] - 1, np.ones_like(time_us)
         history = History(series, start, mm[last], time_us[last], time_us, mm, mm, mm, count, {})
-        results = run(replace(blank, history=history, as_of=at(years[look])))
+        results = run(replace(blank, history=history, as_of=at(years[look])), after=results)
         assert not any(Alert.NOT_ASSESSED in result.alerts for result in results)
         stood.append([[alert in result.alerts for result in results] for alert in _CRACK_ALERTS])
     return dict(zip(_CRACK_ALERTS, np.swapaxes(stood, 0, 1), strict=True))

@@ -62,14 +62,14 @@ class Site:
         )
         return Batch(self.assets, history, {}, AssessSettings(), ORIGIN + timedelta(days=float(day) + 0.5))
 
-    def assess(self, day):
-        return run(self.batch(day))
+    def assess(self, day, after=()):
+        return run(self.batch(day), after=after)
 
     def alerts(self, days):
         """For each alert that was ever raised, whether it stood: an array of pipes × days."""
-        found = {}
+        found, results = {}, ()
         for column, day in enumerate(days):
-            for row, result in enumerate(self.assess(day)):
+            for row, result in enumerate(results := self.assess(day, results)):
                 for alert in result.alerts:
                     found.setdefault(alert, np.zeros((len(self.assets), len(days)), dtype=bool))[
                         row, column

@@ -1,31 +1,33 @@
 """Loads from the store what assessments need, and runs them in batches."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
-from functools import partial
 from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.assess.cracks.sisters import Sisters, gather_sisters
-from resurs.assess.fleet import Fleets, gather_fleets
+from resurs.assess.mechanism import Request
+from resurs.assess.mechanisms import MECHANISMS
 from resurs.assess.runners import Runner, run_here, runner_for
+from resurs.assess.sheet_points import with_sheet_points
 from resurs.assess.steps import Evidence
 from resurs.clock import Clock, now
 from resurs.errors import ResursError, StoreUnavailableError, suggestion
+from resurs.records import Series
 from resurs.register.assets import Asset, Register
 from resurs.register.names import fold
 from resurs.register.service_record import as_installed, baselines, standing_events
 from resurs.results.assessment import Alert, Assessment, worst_first
+from resurs.results.findings import StandingAlert
 from resurs.site import Site
 from resurs.store import Store
 
 log = logging.getLogger(__name__)
 
-T = TypeVar("T")
+Standing = Mapping[str, Sequence[StandingAlert]]
 
 BATCH_ASSETS = 500
 _BATCH_DAYS = 400_000  # daily summaries, which decide a batch's memory
@@ -63,23 +65,26 @@ def assess_site(site: Site, store: Store, as_of: datetime, names: Sequence[str] 
 
 
 class Assessor:
-    """Holds the events, and the evidence from the kinds of `assets`, as they stood at `as_of`."""
+    """Holds the events, and the evidence from the kinds of `assets`, as they stood at `as_of`.
 
-    def __init__(self, site: Site, store: Store, as_of: datetime, assets: Sequence[Asset]) -> None:
+    `standing` gives the alerts that stand, by asset. By default they come from the store.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        store: Store,
+        as_of: datetime,
+        assets: Sequence[Asset],
+        standing: Standing | None = None,
+    ) -> None:
         self._site = site
         self._store = store
+        self._standing = standing
         self._events = standing_events(site.register, store.events.of(), as_of)
         kinds = {asset.kind for asset in assets if asset.kind}
-        kin = (
-            [asset for asset in site.register if asset.kind in kinds],
-            self._events,
-            site.settings.assess,
-            as_of,
-        )
-        self._evidence = Evidence(
-            _or_none(partial(gather_sisters, store, *kin), Sisters),
-            _or_none(partial(gather_fleets, *kin), Fleets),
-        )
+        kin = [asset for asset in site.register if asset.kind in kinds]
+        self._evidence = _gather(Request(store, kin, self._events, site.settings.assess, as_of))
 
     def assess(
         self, assets: Sequence[Asset], as_of: Clock, runner: Runner = run_here, *, exact: bool = True
@@ -102,19 +107,40 @@ class Assessor:
             yield from (some[first:last] for first, last in pairwise(edges))
 
     def _batch(self, assets: Sequence[Asset], as_of: datetime, exact: bool) -> Batch:
-        events = {asset.id: self._events[asset.id] for asset in assets if asset.id in self._events}
+        store, settings, names = self._store, self._site.settings.assess, [asset.id for asset in assets]
+        events = {name: self._events[name] for name in names if name in self._events}
         starts = [baseline for own in events.values() for baseline in baselines(own)]
-        history = self._store.history([asset.id for asset in assets], as_of, starts, exact=exact)
+        # Read before the readings, so that a correction in between resets its alerts once more.
+        corrections: defaultdict[str, dict[Series, datetime]] = defaultdict(dict)
+        for series, time in store.corrections.latest(names).items():
+            corrections[series.asset][series] = time
+        history = store.history(names, as_of, starts, exact=exact)
+        sheets = store.point_facts.of(names, as_of, starts)
         installed = [as_installed(asset, events.get(asset.id, ())) for asset in assets]
-        return Batch(installed, history, events, self._site.settings.assess, as_of)
+        installed = [with_sheet_points(a, sheets[a.id]) if a.id in sheets else a for a in installed]
+        request = Request(store, installed, events, settings, as_of)
+        return Batch(
+            installed,
+            history,
+            events,
+            settings,
+            as_of,
+            standing=store.results.standing(names, as_of) if self._standing is None else self._standing,
+            corrections=dict(corrections),
+            loaded=[mechanism.load(request) for mechanism in MECHANISMS.values() if mechanism.load],
+        )
 
 
-def _or_none(gather: Callable[[], T], none: Callable[[], T]) -> T:
+def _gather(request: Request) -> Evidence:
     """A fault in the evidence from kinds must not keep every asset from its own assessment."""
-    try:
-        return gather()
-    except StoreUnavailableError:
-        raise
-    except Exception:
-        log.exception("The evidence from the assets' kinds could not be gathered, so they go without")
-        return none()
+    gathered, failed = [], []
+    for name, mechanism in MECHANISMS.items():
+        try:
+            if mechanism.gather and request.assets:
+                gathered.append(mechanism.gather(request))
+        except StoreUnavailableError:
+            raise
+        except Exception:
+            log.exception("The evidence on %s from the assets' kinds could not be gathered", name)
+            failed.append(name)
+    return Evidence(gathered, failed)

@@ -1,59 +1,70 @@
-"""A batch of assets under assessment: what the steps read, and the drafts that they fill in."""
+"""A batch of assets under assessment: all that the mechanisms read, and the results that they fill in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from resurs import __version__
-from resurs.clock import YEAR_US, iso, to_us
+from resurs.assess.columns import constants
+from resurs.assess.finding import Finding
+from resurs.assess.inputs import inputs_of
+from resurs.clock import YEAR_US, to_us
 from resurs.methods.arrays import Floats, Ints
-from resurs.records import Event, History, Quantity
+from resurs.quantities import Quantity
+from resurs.records import Event, History, Series
 from resurs.register.assets import Asset
-from resurs.results.assessment import Alert, Assessment
+from resurs.register.points import Point
+from resurs.results.assessment import Assessment
+from resurs.results.findings import StandingAlert
 from resurs.settings import AssessSettings
 
-
-@dataclass(slots=True)
-class Draft:
-    """An assessment in the making."""
-
-    result: Assessment
-    limits: list[tuple[float, str]] = field(default_factory=list)
-
-    def limit(self, years: float, governed_by: str) -> None:
-        """Offer a life that may govern, in years from `as_of`. It is negative if it ran out before then."""
-        self.limits.append((years, governed_by))
-
-    def alert(self, alert: Alert, reason: str) -> None:
-        """Raise an alert, with a sentence that gives the numbers. Further reasons follow the first."""
-        reasons = self.result.reasons
-        reasons[alert] = f"{reasons[alert]} {reason}" if alert in reasons else reason
-
-    def note(self, text: str) -> None:
-        if text not in self.result.notes:
-            self.result.notes.append(text)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Everything that the assessment of some assets depends on, but for the evidence from their kinds."""
+    """The mappings are by asset id."""
 
     assets: Sequence[Asset]  # as now installed: `in_service` follows the events
     history: History  # since each baseline, up to `as_of`
-    events: Mapping[str, Sequence[Event]]  # by asset id, oldest first: those that stand, up to `as_of`
+    events: Mapping[str, Sequence[Event]]  # oldest first: those that stand, up to `as_of`
     settings: AssessSettings
     as_of: datetime
+    standing: Mapping[str, Sequence[StandingAlert]] = field(default_factory=dict)
+    corrections: Mapping[str, Mapping[Series, object]] = field(default_factory=dict)  # a mark of the last
+    loaded: Sequence[object] = ()  # by the mechanisms' `load` and `gather`
 
     @cached_property
-    def drafts(self) -> list[Draft]:
-        return [Draft(self._blank(asset)) for asset in self.assets]
+    def results(self) -> list[Assessment]:
+        """By asset. A mechanism may fill in the part that is its own."""
+        return [self._blank(asset) for asset in self.assets]
+
+    @cached_property
+    def findings(self) -> list[dict[str, list[Finding]]]:
+        """By asset and mechanism, worst first: those of the mechanisms that have run."""
+        return [{} for _ in self.assets]
+
+    def found(self, asset: int) -> Iterator[Finding]:
+        return (finding for findings in self.findings[asset].values() for finding in findings)
+
+    def given(self, kind: Callable[[], T]) -> T:
+        """What a mechanism loaded or gathered, by its class; else an empty one."""
+        found: list[Any] = [thing for thing in self.loaded if type(thing) is kind]
+        return found[0] if found else kind()
+
+    def once(self, work: Callable[["Batch"], T]) -> T:
+        """`work(batch)`, done once however many mechanisms ask for it."""
+        if work not in self._done:
+            self._done[work] = work(self)
+        return self._done[work]
 
     @cached_property
     def gamma(self) -> Floats:
-        return np.array([draft.result.gamma for draft in self.drafts])
+        return np.array([result.gamma for result in self.results])
 
     @cached_property
     def owner(self) -> Ints:
@@ -66,25 +77,37 @@ class Batch:
         chosen = np.flatnonzero([series.quantity is quantity for series in self.history.series])
         return self.history.select(chosen), self.owner[chosen]
 
+    def points(self, history: History, owner: Ints) -> list[Point]:
+        """The constants of each series' point."""
+        return [self.assets[i].at(one.point) for i, one in zip(owner.tolist(), history.series, strict=True)]
+
     def column(self, attribute: str) -> Floats:
         """One number of each asset, NaN where the register gives none."""
-        return np.array([getattr(asset, attribute) for asset in self.assets], dtype=np.float64)
+        return constants(self.assets, attribute)
 
     def years(self, time_us: Ints) -> Floats:
         """Times as years since `as_of`, so the past is negative."""
         return (time_us - to_us(self.as_of)) / YEAR_US
 
+    @cached_property
+    def _done(self) -> dict[object, Any]:
+        return {}
+
     def _blank(self, asset: Asset) -> Assessment:
-        return Assessment(
+        result = Assessment(
             asset=asset.id,
             name=asset.name,
             system=asset.system,
             kind=asset.kind,
             as_of=self.as_of,
             gamma=asset.gamma or self.settings.gamma,
-            inputs=_inputs(asset),
+            inputs=inputs_of(asset),
             version=__version__,
         )
+        for point in asset.points.values():
+            own = {name: x for name, x in inputs_of(point).items() if x != result.inputs.get(name)}
+            result.detail.point_inputs[point.id] = own
+        return result
 
 
 def last_reading(history: History, worst: Floats) -> Floats:
@@ -92,28 +115,3 @@ def last_reading(history: History, worst: Floats) -> Floats:
     day = history.start[1:] - 1
     count = np.where(history.time_us[day] == history.latest_time_us, history.count[day], 1)
     return np.select([count == 1, count == 2], [history.latest, worst[day]], history.median[day])
-
-
-def _inputs(asset: Asset) -> dict[str, float | str]:
-    """The constants that the asset states or derives, under names that give their units."""
-    inputs: dict[str, float | str] = {name: x for name, x in vars(asset).items() if type(x) is float}
-    inputs.setdefault("crack_sd_mm", 0.1)
-    if asset.in_service:
-        inputs["in_service"] = iso(asset.in_service)
-    if material := asset.material:
-        inputs["material"] = material.name
-        if material.yield_per_hb_mpa:
-            inputs["yield_per_hb_mpa"] = material.yield_per_hb_mpa
-            inputs["yield_offset_mpa"] = material.yield_offset_mpa
-    return inputs
-
-
-@dataclass(frozen=True)
-class WallState:
-    """What the surveys say of each asset's wall, for the later steps. NaN where it is not known."""
-
-    wall_mm: Floats  # the last surveyed mean, else the nominal
-    yield_mpa: Floats  # likewise
-    surveyed_years: Floats  # when, in years since `as_of`; zero for a nominal wall
-    thinning_mm_per_year: Floats  # zero where no loss counts
-    softening_mpa_per_year: Floats  # likewise

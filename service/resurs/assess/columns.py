@@ -1,5 +1,6 @@
-"""From arrays to the plain values of result records, a column at a time."""
+"""Between arrays and the plain values of records, a column at a time."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
@@ -7,6 +8,11 @@ import numpy as np
 from resurs.clock import from_us
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.results.assessment import MAX_LIFE_YEARS
+
+
+def constants(points: Sequence[object], attribute: str) -> Floats:
+    """One number of each point or asset, NaN where the register gives none."""
+    return np.array([getattr(point, attribute) for point in points], dtype=np.float64)
 
 
 def known(values: Floats) -> list[float | None]:

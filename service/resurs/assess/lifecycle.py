@@ -2,40 +2,45 @@
 
 from collections.abc import Iterator, Sequence
 
-from resurs.assess.batch import Batch, Draft
+from resurs.assess.batch import Batch
+from resurs.assess.finding import Condition, Finding
+from resurs.assess.mechanism import Found, Mechanism
 from resurs.clock import YEAR_US, to_us
 from resurs.records import Event, EventType
-from resurs.register.service_record import Unit, service_record
-from resurs.results.assessment import Alert
+from resurs.register.service_record import Unit, service_record, unchanged_pressure
+from resurs.results.assessment import Alert, Assessment
+from resurs.results.findings import Life
 
 
-def assess_lifecycle(batch: Batch) -> None:
+def assess_lifecycle(batch: Batch) -> Found:
     """Mark the assets that were removed, and raise AssetFailed for those that stand failed."""
-    for asset, draft in zip(batch.assets, batch.drafts, strict=True):
+    for i, asset in enumerate(batch.assets):
         if not (events := batch.events.get(asset.id)):
             continue
         record = service_record(asset.in_service, events)
         unit = record.units[-1]
-        for text in _history_notes(unit, events):
-            draft.note(text)
-        for event, fault in record.faults:
-            draft.note(
+        finding = Finding("recorded failure", notes=list(_history_notes(unit, events)))
+        for event, fault in record.faults + unchanged_pressure(asset, events):
+            finding.notes.append(
                 f"Check the {event.type} event of {event.time:%Y-%m-%d} with `resurs record`: {fault}."
             )
         if unit.stopped:
-            _out_of_service(draft, unit.stopped)
+            _out_of_service(batch.results[i], finding, unit.stopped)
+        yield i, finding
 
 
-def _out_of_service(draft: Draft, event: Event) -> None:
+MECHANISM = Mechanism(assess=assess_lifecycle)
+
+
+def _out_of_service(result: Assessment, finding: Finding, event: Event) -> None:
     when = f"on {event.time:%Y-%m-%d}" + (f" ({event.reason})" if event.reason else "")
     if event.type is EventType.REMOVED:
-        draft.result.removed = True
-        draft.note(f"Removed from service {when}.")
+        result.removed = True
+        finding.notes.append(f"Removed from service {when}.")
     else:
-        draft.limit((to_us(event.time) - to_us(draft.result.as_of)) / YEAR_US, "recorded failure")
-        draft.alert(
-            Alert.ASSET_FAILED, f"It failed {when}. Record its replacement, removal or return to service."
-        )
+        finding.life = Life((to_us(event.time) - to_us(result.as_of)) / YEAR_US)
+        reason = f"It failed {when}. Record its replacement, removal or return to service."
+        finding.conditions.append(Condition(Alert.ASSET_FAILED, reason))
 
 
 def _history_notes(unit: Unit, events: Sequence[Event]) -> Iterator[str]:

@@ -4,6 +4,8 @@ import numpy as np
 
 from resurs.assess.batch import Batch
 from resurs.assess.columns import datetimes, flagged
+from resurs.assess.finding import Condition, Finding
+from resurs.assess.mechanism import Found, Mechanism
 from resurs.clock import SECOND_US, YEAR_US, to_us
 from resurs.methods.arrays import Bools, Floats
 from resurs.methods.segments import Segments
@@ -14,17 +16,18 @@ from resurs.results.assessment import Alert
 _HABIT = 3  # short intervals that mark a sensor; also the series, each read once, that mark a survey
 
 
-def assess_silence(batch: Batch) -> None:
+def assess_silence(batch: Batch) -> Found:
     history, assets = batch.history, Segments.of_owners(batch.owner, len(batch.assets))
     silent_s = (to_us(batch.as_of) - history.latest_time_us) / SECOND_US
     newest, heard = assets.argmin(silent_s), assets.lengths > 0
     for i, time in zip(flagged(heard), datetimes(history.latest_time_us[newest[heard]]), strict=True):
-        batch.drafts[i].result.last_reading = time
+        batch.results[i].last_reading = time
 
     allowed_s = batch.column("max_silence_s")
     if np.isnan(allowed_s).all():
         return
-    dead = (silent_s >= allowed_s[batch.owner]) & _is_sensor(batch, assets, allowed_s)
+    retired = np.array([point.retired for point in batch.points(history, batch.owner)], dtype=bool)
+    dead = (silent_s >= allowed_s[batch.owner]) & _is_sensor(batch, assets, allowed_s) & ~retired
     all_silent = assets.min(silent_s) >= allowed_s
     longest = assets.argmin(np.where(dead, -silent_s, np.nan))
     count = assets.sum(dead).astype(int)
@@ -35,9 +38,11 @@ def assess_silence(batch: Batch) -> None:
             finding = f"No reading has come for {wording.duration(silent_s[newest[i]])}"
         else:
             finding = _dead_sensors(history.series[longest[i]], silent_s[longest[i]], count[i] - 1)
-        batch.drafts[i].alert(
-            Alert.READINGS_STALE, f"{finding}; max_silence is {wording.duration(allowed_s[i])}."
-        )
+        reason = f"{finding}; max_silence is {wording.duration(allowed_s[i])}."
+        yield i, Finding("silence", conditions=[Condition(Alert.READINGS_STALE, reason)])
+
+
+MECHANISM = Mechanism(assess=assess_silence)
 
 
 def _is_sensor(batch: Batch, assets: Segments, allowed_s: Floats) -> Bools:

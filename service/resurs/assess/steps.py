@@ -1,54 +1,78 @@
 """The assessment itself: a pure function of a batch and the evidence from its kinds."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.assess.cracks.sisters import Sisters
-from resurs.assess.cracks.step import assess_cracks
-from resurs.assess.extension import assess_extension
-from resurs.assess.fleet import Fleets, assess_fleet
-from resurs.assess.lifecycle import assess_lifecycle
+from resurs.assess.finding import Finding
+from resurs.assess.mechanisms import MECHANISMS
 from resurs.assess.verdict import conclude
-from resurs.assess.wall.strength import assess_strength
-from resurs.assess.wall.surveys import SurveyRecord
-from resurs.assess.wall.thinnest import assess_wall
-from resurs.results.assessment import Alert, Assessment
+from resurs.clock import YEAR_S
+from resurs.results.assessment import Assessment
 
 log = logging.getLogger(__name__)
+
+_ROUNDING_YEARS = 1e-6
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """What the other assets of each kind have shown."""
+    """What the mechanisms gathered from the other assets of each kind, and which of them failed to."""
 
-    sisters: Sisters
-    fleets: Fleets
+    gathered: Sequence[object] = ()
+    failed: Sequence[str] = ()
 
 
 def assess_batch(batch: Batch, evidence: Evidence) -> list[Assessment]:
     """An assessment for each asset. If the batch fails it is halved, until the asset at fault fails alone."""
+    work = replace(batch, loaded=(*batch.loaded, *evidence.gathered))
     try:
-        return _run_steps(batch, evidence)
+        for name in MECHANISMS:
+            _run(name, work)
+        return [
+            conclude(work, i, _lacking(evidence) if asset.kind else None)
+            for i, asset in enumerate(work.assets)
+        ]
     except Exception as error:
         if len(batch.assets) == 1:
-            return _failed(batch, error)
+            return [_failed(work, error)]
     middle = len(batch.assets) // 2
     halves = _part(batch, 0, middle), _part(batch, middle, len(batch.assets))
     return [result for half in halves for result in assess_batch(half, evidence)]
 
 
-def _run_steps(batch: Batch, evidence: Evidence) -> list[Assessment]:
-    surveys = SurveyRecord(batch)
-    wall = assess_strength(surveys)
-    assess_wall(surveys, wall)
-    assess_cracks(batch, wall, evidence.sisters)
-    assess_fleet(batch, evidence.fleets)
-    assess_extension(batch, wall)
-    assess_lifecycle(batch)
-    return conclude(batch)
+def _run(name: str, batch: Batch) -> None:
+    for i, finding in MECHANISMS[name].assess(batch):
+        asset = batch.assets[i]
+        if finding.point is not None and asset.at(finding.point).retired:
+            finding = _retired(finding, batch)
+        batch.findings[i].setdefault(name, []).append(finding)
+    for findings in batch.findings:
+        findings.get(name, []).sort(key=attrgetter("rank"))
+
+
+def _retired(finding: Finding, batch: Batch) -> Finding:
+    """Time stops for a retired point: it counts only if it was at its limit when it was last read."""
+    if finding.life and finding.seen:
+        life = finding.life.low if finding.life.median is None else finding.life.median
+        if life <= (finding.seen - batch.as_of).total_seconds() / YEAR_S + _ROUNDING_YEARS:
+            note = f"The {finding.subject} is retired, but was read at its limit. "
+            note += "If that metal has been cut out, retract its readings."
+            return replace(finding, seen=None, tag="retired", notes=[*finding.notes, note])
+    return Finding(finding.subject, finding.point, figures=finding.figures, tag="retired")
+
+
+def _lacking(evidence: Evidence) -> str | None:
+    if not evidence.failed:
+        return None
+    return (
+        f"What others of its kind have shown could not be gathered ({', '.join(evidence.failed)}), "
+        "so its life may be shorter. The log gives the cause."
+    )
 
 
 def _part(batch: Batch, first: int, last: int) -> Batch:
@@ -56,12 +80,13 @@ def _part(batch: Batch, first: int, last: int) -> Batch:
     return replace(batch, assets=batch.assets[first:last], history=batch.history.select(series))
 
 
-def _failed(batch: Batch, error: Exception) -> list[Assessment]:
-    """Unknown, but for the alerts that the steps before the fault raised."""
+def _failed(batch: Batch, error: Exception) -> Assessment:
+    """Unknown, but for the alerts that stood, and those that the mechanisms before the fault raise."""
     log.error("The assessment of %r failed", batch.assets[0].id, exc_info=error)
-    [draft] = batch.drafts
-    draft.limits.clear()
-    draft.alert(
-        Alert.NOT_ASSESSED, f"The assessment failed ({error!r}). Check the asset's entry and readings."
-    )
-    return conclude(batch)
+    fresh = replace(batch)
+    for name, findings in batch.findings[0].items():
+        fresh.findings[0][name] = [
+            Finding(one.subject, one.point, group=one.group, conditions=one.conditions) for one in findings
+        ]
+    fresh.results[0].removed = batch.results[0].removed
+    return conclude(fresh, 0, f"The assessment failed ({error!r}). Check the asset's entry and readings.")

@@ -1,138 +1,192 @@
-"""The verdict on each asset: the life that governs, the next inspection, the alerts and the status."""
+"""The verdict on an asset, from its findings: the life that governs, the next inspection, alerts and status.
 
-from datetime import date, timedelta
-from operator import attrgetter, itemgetter
+Nothing here names a mechanism.
+"""
 
-from resurs.assess.batch import Batch, Draft
-from resurs.assess.silence import assess_silence
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from functools import cached_property
+
+from resurs.assess.batch import Batch
+from resurs.assess.finding import Finding
+from resurs.assess.memory import Memory
+from resurs.assess.tables import tabulate
 from resurs.clock import YEAR_DAYS
 from resurs.register.assets import Asset
 from resurs.results import wording
-from resurs.results.assessment import MAX_LIFE_YEARS, Alert, Assessment, Status
-from resurs.results.cracks import Crack
-from resurs.results.strength import WallPoint
+from resurs.results.alerts import Alert
+from resurs.results.assessment import MAX_LIFE_YEARS, Assessment
 from resurs.settings import AssessSettings
 
 _YEAR = timedelta(days=YEAR_DAYS)
 _UNKNOWN_LIFE_INTERVAL_YEARS = 365 / YEAR_DAYS
+_REASONS_SHOWN = 3
+_HELD = "The alert was raised earlier, and clears only with a plain margin."
+_KEPT = "It was raised earlier, and is kept until the asset can be assessed in full."
 
 
-def conclude(batch: Batch) -> list[Assessment]:
-    assess_silence(batch)
-    for asset, draft in zip(batch.assets, batch.drafts, strict=True):
-        if draft.result.removed:
-            _retire(draft.result)
-            continue
-        _require_evidence(asset, draft)
-        least = min(draft.limits, key=itemgetter(0), default=None)
-        unknown = unknown_lives(draft.result)
-        _settle_life(asset, draft, least, unknown, batch.settings)
-        _plan_inspection(asset, draft, least[0] if least else None, bool(unknown), batch.settings)
-        _settle_status(draft.result)
-    return [draft.result for draft in batch.drafts]
-
-
-def _retire(result: Assessment) -> None:
-    result.status, result.alerts, result.reasons = Status.UNKNOWN, [], {}
-    result.notes.append("It is out of service, so it has no residual life and raises no alert.")
-
-
-def _require_evidence(asset: Asset, draft: Draft) -> None:
-    result = draft.result
-    if result.wall or result.cracks or draft.limits or Alert.NOT_ASSESSED in result.reasons:
-        return
-    if result.last_reading:
-        reason = "Its readings say nothing of its wall or cracks: supply thickness or crack_length readings."
+def conclude(batch: Batch, index: int, fault: str | None = None) -> Assessment:
+    """`fault` says why the findings are incomplete, if they are. No alert clears then."""
+    result, by_mechanism = batch.results[index], batch.findings[index]
+    findings = [(name, finding) for name, some in by_mechanism.items() for finding in some]
+    result.notes += dict.fromkeys(note for _, finding in findings for note in finding.notes)
+    due: dict[datetime, date] = {}
+    if result.removed:
+        result.notes.append("It is out of service, so it has no residual life and raises no alert.")
     else:
-        reason = "It has no readings: supply thickness or crack_length readings"
-        reason += "." if asset.kind else ", or a kind with a service record."
-    draft.alert(Alert.NOT_ASSESSED, reason)
+        verdict = _Verdict(batch.assets[index], result, findings, batch.settings, Memory(batch, index))
+        due = verdict.settle(fault)
+    tabulate(result, by_mechanism, due)
+    return result
 
 
-def unknown_lives(result: Assessment) -> list[str]:
-    """What is being watched on the asset, but has no life yet."""
-    unknown = [_crack(crack) for crack in result.cracks if crack.life_years is None]
-    if any(point.life_years is None for point in result.detail.points) or (
-        result.strength and result.strength.projected_gamma_life_years is None
-    ):
-        unknown.insert(0, "the wall")
-    return unknown or (["what was not assessed"] if Alert.NOT_ASSESSED in result.reasons else [])
+@dataclass
+class _Verdict:
+    asset: Asset
+    result: Assessment
+    findings: list[tuple[str, Finding]]  # each with its mechanism
+    settings: AssessSettings
+    memory: Memory
+    reasons: defaultdict[Alert, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    def settle(self, fault: str | None) -> dict[datetime, date]:
+        """Gives the date of the next inspection, by when a point was last read."""
+        self._move_conditions()
+        if fault:
+            self.reasons[Alert.NOT_ASSESSED].append(fault)
+        self._require_evidence()
+        self._settle_life()
+        self._move_low_life()
+        due = self._plan_inspections()
+        if fault:
+            self._keep_what_stood()
+        self._settle_status()
+        return due
+
+    @cached_property
+    def _least(self) -> tuple[float, str, Finding] | None:
+        lives = ((finding.life.low, name, finding) for name, finding in self.findings if finding.life)
+        return min(lives, key=lambda life: life[0], default=None)
+
+    @cached_property
+    def _unknown(self) -> list[str]:
+        """What is being watched, but has no life yet."""
+        unknown = list(dict.fromkeys(finding.unknown for _, finding in self.findings if finding.unknown))
+        return unknown or (["what was not assessed"] if Alert.NOT_ASSESSED in self.reasons else [])
+
+    @cached_property
+    def _watched(self) -> list[tuple[datetime, str, Finding]]:
+        return [(finding.seen, name, finding) for name, finding in self.findings if finding.seen]
+
+    def _move_conditions(self) -> None:
+        for name, finding in self.findings:
+            for alert, reason, raise_if, clear_if in finding.conditions:
+                if self.memory.stands(alert, name, finding, raise_if, clear_if):
+                    self.reasons[alert].append(reason if raise_if else f"{reason} {_HELD}")
+
+    def _require_evidence(self) -> None:
+        if self._watched or self._least or Alert.NOT_ASSESSED in self.reasons:
+            return
+        supply = "supply thickness or crack_length readings"
+        if self.result.last_reading:
+            reason = f"Its readings say nothing of its wall or cracks as they are now: {supply}."
+        else:
+            reason = f"It has no readings: {supply}"
+            reason += "." if self.asset.kind else ", or a kind with a service record."
+        self.reasons[Alert.NOT_ASSESSED].append(reason)
+
+    def _settle_life(self) -> None:
+        """Beside an unknown life, a known one is an upper bound. It stands if short enough to act on."""
+        result, none_yet = self.result, f"there is none yet for {wording.listed(self._unknown)}"
+        if self._least is None:
+            cause = none_yet if self._watched else "it is not assessed"
+            result.notes.append(f"The residual life is not known: {cause}.")
+            return
+        years, mechanism, finding = self._least
+        years = min(years, MAX_LIFE_YEARS)
+        if self._unknown and years >= max(self.asset.max_interval_years, self.settings.low_life_years):
+            rest = f"The rest would allow {wording.years(years)} ({finding.subject})."
+            result.notes.append(f"The residual life is not known: {none_yet}. {rest}")
+            return
+        if self._unknown and years > 0:
+            result.notes.append(f"The residual life may be shorter: {none_yet}.")
+        result.residual_life_years, result.limit_date = max(years, 0.0), self._date(years)
+        result.governed_by, result.governing_mechanism = finding.subject, mechanism
+
+    def _move_low_life(self) -> None:
+        alert, low_years = Alert.RESIDUAL_LIFE_LOW, self.settings.low_life_years
+        clear_years = (1 + alert.margin) * low_years
+        standing = []
+        for name, finding in self.findings:
+            years = finding.rank[1]
+            clear_if = years >= clear_years and not finding.unknown
+            if not clear_if and self.memory.stands(alert, name, finding, years < low_years, clear_if):
+                standing.append(finding)
+        if standing:
+            worst = min(standing, key=lambda finding: finding.rank)
+            self.reasons[alert].append(self._low_life_reason(worst, clear_years))
+
+    def _low_life_reason(self, finding: Finding, clear_years: float) -> str:
+        years, subject, low_years = finding.rank[1], finding.subject, self.settings.low_life_years
+        if years >= clear_years:
+            return f"The residual life was low ({subject}), and is now not known."
+        if years <= 0:
+            return f"The residual life ran out by {self._date(years)} ({subject})."
+        life = f"The residual life is {wording.years(years)}, to {self._date(years)} ({subject})"
+        if years < low_years:
+            return f"{life}, which is under {wording.years(low_years)}."
+        return f"{life}. It was under {wording.years(low_years)}, and clears at {wording.years(clear_years)}."
+
+    def _plan_inspections(self) -> dict[datetime, date]:
+        """Each point counts from its own last reading, so that a partial survey puts no other off."""
+        alert, as_of = Alert.INSPECTION_OVERDUE, self.result.as_of
+        due, states = {}, {}
+        for seen in {seen for seen, _, _ in self._watched}:
+            since = (as_of - seen) / _YEAR
+            interval = self._interval(since)
+            due[seen] = (seen + interval * _YEAR).date()
+            just_read = since <= self.settings.survey_window_years
+            raise_if = due[seen] < as_of.date() and not just_read
+            states[seen] = raise_if, just_read or since <= (1 - alert.margin) * interval
+        if overdue := list(self._overdue(states)):
+            seen, finding = min(overdue, key=lambda one: one[0])
+            last = f"{finding.subject} was last read on {wording.day(seen)}"
+            late = states[seen][0]
+            reason = f"An inspection {'was' if late else 'is'} due on {due[seen]}: {last}."
+            self.reasons[alert].append(reason if late else f"{reason} {_HELD}")
+        self.result.next_inspection = min(due.values(), default=None)
+        return due
+
+    def _overdue(self, states: dict[datetime, tuple[bool, bool]]) -> Iterator[tuple[datetime, Finding]]:
+        for seen, name, finding in self._watched:
+            if self.memory.stands(Alert.INSPECTION_OVERDUE, name, finding, *states[seen]):
+                yield seen, finding
+
+    def _interval(self, since_years: float) -> float:
+        """Half of the life that was left at the reading, and no more than `max_interval`."""
+        interval = self.asset.max_interval_years
+        if self._least:
+            interval = min(interval, max(self._least[0] + since_years, 0) / 2)
+        return min(interval, _UNKNOWN_LIFE_INTERVAL_YEARS) if self._unknown else interval
+
+    def _keep_what_stood(self) -> None:
+        for standing in self.memory.before:
+            self.memory.after[standing] = None
+            self.reasons.setdefault(standing.alert, [_KEPT])
+
+    def _settle_status(self) -> None:
+        result = self.result
+        result.reasons = {alert: _joined(reasons) for alert, reasons in self.reasons.items()}
+        result.standing = list(self.memory.after)
+        result.settle_status()
+
+    def _date(self, years: float) -> date:
+        return (self.result.as_of + max(years, -MAX_LIFE_YEARS) * _YEAR).date()
 
 
-def _settle_life(
-    asset: Asset, draft: Draft, least: tuple[float, str] | None, unknown: list[str], settings: AssessSettings
-) -> None:
-    """Beside an unknown life, a known one is an upper bound. It stands if it is short enough to act on."""
-    result = draft.result
-    if least is None:
-        cause = (
-            f"there is none yet for {wording.listed(unknown)}"
-            if result.wall or result.cracks
-            else "it is not assessed"
-        )
-        draft.note(f"The residual life is not known: {cause}.")
-        return
-    years, governed_by = min(least[0], MAX_LIFE_YEARS), least[1]
-    if unknown and years >= max(asset.max_interval_years, settings.low_life_years):
-        draft.note(
-            f"The residual life is not known: there is none yet for {wording.listed(unknown)}. "
-            f"The rest would allow {wording.years(years)} ({governed_by})."
-        )
-        return
-    if unknown and years > 0:
-        draft.note(f"The residual life may be shorter: there is none yet for {wording.listed(unknown)}.")
-    result.residual_life_years, result.governed_by = max(years, 0.0), governed_by
-    result.limit_date = limit = _date(result, years)
-    if years <= 0:
-        draft.alert(Alert.RESIDUAL_LIFE_LOW, f"The residual life ran out by {limit} ({governed_by}).")
-    elif years < settings.low_life_years:
-        draft.alert(
-            Alert.RESIDUAL_LIFE_LOW,
-            f"The residual life is {wording.years(years)}, to {limit} ({governed_by}), "
-            f"which is under {wording.years(settings.low_life_years)}.",
-        )
-
-
-def _plan_inspection(
-    asset: Asset, draft: Draft, limit_years: float | None, unknown: bool, settings: AssessSettings
-) -> None:
-    """Counted from the point or crack that has waited longest, so that a partial survey puts nothing off."""
-    result = draft.result
-    watched: list[WallPoint | Crack] = [*result.detail.points, *result.cracks]
-    if not watched:
-        return
-    oldest = min(watched, key=attrgetter("measured_at"))
-    since = (result.as_of - oldest.measured_at) / _YEAR
-    interval = asset.max_interval_years
-    if limit_years is not None:
-        interval = min(interval, max(limit_years + since, 0) / 2)
-    if unknown:
-        interval = min(interval, _UNKNOWN_LIFE_INTERVAL_YEARS)
-    result.next_inspection = due = (oldest.measured_at + interval * _YEAR).date()
-    if due < result.as_of.date() and since > settings.survey_window_years:
-        place = wording.point(oldest.point) if isinstance(oldest, WallPoint) else _crack(oldest)
-        draft.alert(
-            Alert.INSPECTION_OVERDUE,
-            f"An inspection was due on {due}: {place} was last read on {wording.day(oldest.measured_at)}.",
-        )
-
-
-def _settle_status(result: Assessment) -> None:
-    result.reasons = (
-        {alert: result.reasons[alert] for alert in Alert if alert in result.reasons} if result.reasons else {}
-    )
-    result.alerts = list(result.reasons)
-    if any(alert.severity is Status.CRITICAL for alert in result.alerts):
-        result.status = Status.CRITICAL
-    elif Alert.NOT_ASSESSED in result.reasons:
-        result.status = Status.UNKNOWN
-    else:
-        result.status = Status.WARNING if result.alerts else Status.OK
-
-
-def _crack(crack: Crack) -> str:
-    return f"crack {crack.point}" if crack.point else "the crack"
-
-
-def _date(result: Assessment, years: float) -> date:
-    return (result.as_of + max(years, -MAX_LIFE_YEARS) * _YEAR).date()
+def _joined(reasons: list[str]) -> str:
+    distinct = list(dict.fromkeys(reasons))
+    text, more = " ".join(distinct[:_REASONS_SHOWN]), len(distinct) - _REASONS_SHOWN
+    return f"{text} The alert stands at {wording.counted(more, 'more place')} too." if more > 0 else text

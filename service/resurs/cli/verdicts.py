@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from rich.text import Text
 
 from resurs.cli.output import console, print_table, printable
-from resurs.results import wording
+from resurs.results import figures, wording
 from resurs.results.assessment import Assessment, Status
-from resurs.results.cracks import Crack
-from resurs.results.strength import Strength, WallPoint
 
+_ROWS_SHOWN = 3  # of each mechanism
 _SMALL_SITE = 3  # so few assets are shown in full
 _STYLES = {
     Status.CRITICAL: "bold red",
@@ -60,47 +59,11 @@ def _row(result: Assessment) -> tuple[object, ...]:
 
 
 def _figures(result: Assessment) -> Iterator[str]:
-    if result.strength:
-        yield from _strength(result.strength, result.gamma)
-    if result.wall:
-        yield _wall(result.wall)
-    yield from map(_crack, result.cracks)
-    if result.fleet:
-        yield f"Fleet: {result.fleet.basis}"
-    if result.extension:
-        yield f"Assigned life: {result.extension.basis}"
-
-
-def _strength(strength: Strength, gamma: float) -> Iterator[str]:
-    surveyed, now = map(wording.probability, (strength.failure_probability, strength.failure_probability_now))
-    yield (
-        f"Strength: k {strength.safety_factor:.2f} and P {surveyed} on {wording.day(strength.surveyed_at)}; "
-        f"P now {now}, against γ {gamma:g}."
-    )
-    lives = {
-        "mean": strength.mean_life_years,
-        "regression γ": strength.regression_gamma_life_years,
-        "projected γ": strength.projected_gamma_life_years,
-        "its 90% lower bound": strength.projected_gamma_life_low_years,
-    }
-    yield f"Lives: {', '.join(f'{name} {wording.years(life)}' for name, life in lives.items())}."
-
-
-def _wall(wall: WallPoint) -> str:
-    sizes = f"{_mm(wall.thickness_mm)} at {wording.point(wall.point)}, minimum {_mm(wall.min_thickness_mm)}"
-    return f"Wall: {sizes}; life {wording.years(wall.life_years)}."
-
-
-def _crack(crack: Crack) -> str:
-    life = "unknown"
-    if span := crack.life_years:
-        life = "{} (median {}, high {})".format(*map(wording.years, (span.low, span.median, span.high)))
-    name = f"Crack {crack.point}".strip()
-    return (
-        f"{name}: {_mm(crack.length_mm)}, forecast {_mm(crack.forecast_length_mm)}, "
-        f"critical {_mm(crack.critical_length_mm)}; life {life}."
-    )
-
-
-def _mm(length_mm: float | None) -> str:
-    return "unknown" if length_mm is None else f"{length_mm:.2f} mm"
+    for table in result.detail.tables:
+        for row in table.rows[:_ROWS_SHOWN]:
+            parts = [figures.named(*pair) for pair in zip(table.columns, row.figures, strict=True)]
+            life = f"; life {wording.years(row.life_years)}" if row.seen else ""
+            place = "" if row.point is None else f", {wording.point(row.point)}"
+            yield f"{table.title}{place}: {', '.join(parts)}{life}."
+        if more := len(table.rows[_ROWS_SHOWN:]):
+            yield f"{table.title}: {more} more, none of them worse."

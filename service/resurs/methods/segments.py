@@ -113,6 +113,29 @@ class Segments:
         """The first row with the least value of each segment, or −1."""
         return self.first_where(values == self.min(values)[self.owner])
 
+    def running_max(self, values: ArrayLike) -> Floats:
+        """By row: the greatest value of its segment up to there."""
+        most, reach = np.array(values, dtype=np.float64), 1
+        place = np.arange(len(most)) - self.first_row[self.owner]
+        while reach < self.lengths.max(initial=0):
+            rows = np.flatnonzero(place >= reach)
+            most[rows] = np.fmax(most[rows], most[rows - reach])
+            reach *= 2
+        return most
+
+    def last_up_to(self, values: Floats | Ints, segment: Ints, limit: Floats | Ints) -> Ints:
+        """For each pair of a segment and a limit, the last row whose value is within the limit.
+
+        The values rise within each segment. Where none is within it, this gives the row before the first.
+        """
+        low, high = self.start[segment], self.start[segment + 1]
+        while len(open_ := np.flatnonzero(low < high)):
+            middle = (low[open_] + high[open_]) // 2
+            within = values[middle] <= limit[open_]
+            low[open_[within]] = middle[within] + 1
+            high[open_[~within]] = middle[~within]
+        return low - 1
+
     def _reduce(self, operation: np.ufunc, values: ArrayLike) -> Floats:
         filled = self.lengths > 0
         result = np.full(len(self), np.nan)

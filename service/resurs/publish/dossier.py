@@ -56,10 +56,6 @@ class Dossier:
             past=store.results.history(name, _PAST_ASSESSMENTS, as_of)[::-1],
         )
 
-    def given(self, name: str) -> float:
-        """One of the asset's constants as the assessment used it, or zero if it had none."""
-        return float(self.result.inputs.get(name, 0))
-
     @property
     def cracks(self) -> list[Crack]:
         """The worst first."""
@@ -81,16 +77,6 @@ class Dossier:
                 own = slice(history.start[i], history.start[i + 1])
                 return Days(history.time_us[own], history.median[own], history.low[own], history.high[own])
         return None
-
-    def latest(self, quantity: Quantity) -> list[float]:
-        """The last reading of each point, and the last day's readings that name none."""
-        history = self.history
-        return [
-            float(value)
-            for i, series in enumerate(history.series)
-            if series.quantity is quantity
-            for value in history.samples.get(int(history.start[i + 1]) - 1, history.latest[i : i + 1])
-        ]
 
 
 def _as_known(spells: Sequence[AlertSpell], as_of: datetime) -> list[AlertSpell]:

@@ -64,11 +64,20 @@ def _alerts(result: Assessment) -> Samples:
     return [(_label("alert", alert) + _label("severity", alert.severity), 1) for alert in result.alerts]
 
 
+def _lives(result: Assessment) -> Samples:
+    return [
+        (_label("mechanism", finding.mechanism), finding.life_years.low * YEAR_S)
+        for finding in result.findings
+        if finding.life_years
+    ]
+
+
 FAMILIES = (
     Family("asset_info", "An asset's name, system and kind.", _info),
     Family("asset_status", "1 for the asset's status: ok, warning, critical, unknown or removed.", _status),
     Family("alert", "1 while the alert stands.", _alerts),
     _of_asset("residual_life_seconds", "The governing residual life.", "residual_life_years", YEAR_S),
+    Family("mechanism_life_seconds", "The shortest life that each mechanism gives.", _lives),
     _of_asset("survival_probability_ratio", "P at the last survey.", "strength.probability"),
     _of_asset("survival_probability_now_ratio", "P projected to the assessment.", "strength.probability_now"),
     _of_asset("gamma_ratio", "The least P that is accepted.", "gamma"),

@@ -6,12 +6,14 @@ from datetime import date, datetime
 from resurs.results.alerts import Alert as Alert
 from resurs.results.alerts import Status as Status
 from resurs.results.cracks import Band, Crack
+from resurs.results.findings import FindingSummary, FindingTable, StandingAlert, Working
 from resurs.results.fleet import Extension, FleetLife, SurvivalCurve
 from resurs.results.strength import Strength, Surveys, WallPoint
 
 MAX_LIFE_YEARS = 100.0
 
 _STATUS_RANK = {status: rank for rank, status in enumerate(Status)}
+_SPENT_RANK = _STATUS_RANK[Status.CRITICAL] + 0.5
 
 
 @dataclass(slots=True, kw_only=True)
@@ -22,6 +24,9 @@ class Detail:
     points: list[WallPoint] = field(default_factory=list)
     bands: list[Band] = field(default_factory=list)
     survival: SurvivalCurve | None = None
+    tables: list[FindingTable] = field(default_factory=list)
+    workings: list[Working] = field(default_factory=list)
+    point_inputs: dict[str, dict[str, float | str]] = field(default_factory=dict)  # where not the asset's
 
 
 @dataclass(slots=True, kw_only=True)
@@ -37,14 +42,17 @@ class Assessment:
     removed: bool = False  # out of service: it has no life and raises no alert
     residual_life_years: float | None = None
     limit_date: date | None = None
-    governed_by: str | None = None
+    governed_by: str | None = None  # in words
+    governing_mechanism: str | None = None
     next_inspection: date | None = None
     alerts: list[Alert] = field(default_factory=list)
     reasons: dict[Alert, str] = field(default_factory=dict)  # why each alert stands, with its numbers
+    standing: list[StandingAlert] = field(default_factory=list)  # the places where they stand
     notes: list[str] = field(default_factory=list)
     gamma: float
     last_reading: datetime | None = None
-    strength: Strength | None = None
+    findings: list[FindingSummary] = field(default_factory=list)
+    strength: Strength | None = None  # of the group of like points that is worst
     wall: WallPoint | None = None  # the point that governs
     cracks: list[Crack] = field(default_factory=list)
     fleet: FleetLife | None = None
@@ -53,13 +61,28 @@ class Assessment:
     version: str
     detail: Detail = field(default_factory=Detail)
 
+    def settle_status(self) -> None:
+        """Make the alerts and the status follow from `reasons`."""
+        self.alerts = [alert for alert in Alert if alert in self.reasons] if self.reasons else []
+        self.reasons = {alert: self.reasons[alert] for alert in self.alerts}
+        if any(alert.severity is Status.CRITICAL for alert in self.alerts):
+            self.status = Status.CRITICAL
+        elif Alert.NOT_ASSESSED in self.reasons:
+            self.status = Status.UNKNOWN
+        else:
+            self.status = Status.WARNING if self.alerts else Status.OK
 
-def worst_first(assessment: Assessment) -> tuple[bool, int, float, str]:
-    """The sort key of every list of assets. Within a status, an unknown life comes before a known one."""
-    life = assessment.residual_life_years
+
+def worst_first(assessment: Assessment) -> tuple[bool, float, float, str]:
+    """The sort key of every list of assets.
+
+    A life that has run out comes next after what is critical. Within a status, an unknown life comes before
+    a known one.
+    """
+    life, rank = assessment.residual_life_years, _STATUS_RANK[assessment.status]
     return (
         assessment.removed,
-        _STATUS_RANK[assessment.status],
+        min(rank, _SPENT_RANK) if life == 0 else rank,
         -1.0 if life is None else life,
         assessment.asset,
     )

@@ -37,6 +37,7 @@ class Gist(NamedTuple):
         parts = (
             result.status,
             *result.alerts,
+            crc32(ascii(result.standing).encode()),
             result.removed,
             day,
             result.version,
@@ -50,7 +51,7 @@ class Gist(NamedTuple):
         if self.signature != earlier.signature:
             return True
         elapsed_us = self.as_of_us - earlier.as_of_us
-        if self.life_years is None or earlier.life_years is None or elapsed_us < _QUIET_US:
+        if self.life_years is None or earlier.life_years is None or abs(elapsed_us) < _QUIET_US:
             return False
         if self.life_years == earlier.life_years == MAX_LIFE_YEARS:
             return False

@@ -1,15 +1,25 @@
 """Assessments to JSON and back."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from pydantic import TypeAdapter
 
 from resurs.clock import iso
 from resurs.results.assessment import Assessment, Detail
+from resurs.results.findings import StandingAlert
+
+
+@dataclass
+class _Memory:
+    as_of: datetime
+    standing: list[StandingAlert] = field(default_factory=list)
+
 
 ASSESSMENT = TypeAdapter(Assessment)
 DETAIL = TypeAdapter(Detail)
+MEMORY = TypeAdapter(_Memory)  # reads no more of an assessment than the next one needs
 
 
 def assessment_json(assessment: Assessment, *, detail: bool = False) -> str:

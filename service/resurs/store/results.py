@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Collection, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
@@ -10,12 +10,14 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, upda
 from resurs.clock import from_us, to_us
 from resurs.register.names import fold
 from resurs.results.assessment import Alert, Assessment
+from resurs.results.findings import StandingAlert
 from resurs.results.history import AlertSpell, Gist
-from resurs.results.json import ASSESSMENT, DETAIL, assessment_json
+from resurs.results.json import ASSESSMENT, DETAIL, MEMORY, assessment_json
 from resurs.store import schema, state
 from resurs.store.database import Database, slices, time_or_none
 
 _REVISION = "results_revision"
+_SAME_MOMENT = timedelta(minutes=5)  # two processes' clocks may differ by this
 
 _results, _alerts, _log = schema.results.c, schema.alerts.c, schema.assessments.c
 _REPLACE = "(asset) DO UPDATE SET " + ", ".join(f"{name} = excluded.{name}" for name in _results.keys()[1:])
@@ -81,6 +83,27 @@ class Results:
         result = ASSESSMENT.validate_json(row.document)
         result.detail = DETAIL.validate_json(row.detail)
         return result
+
+    def standing(self, assets: Sequence[str], as_of: datetime) -> dict[str, list[StandingAlert]]:
+        """The alerts that stood at a time, for the assets that had any: as now, or else from the history."""
+        query = select(_results.asset, _results.document)
+        later = _results.logged_us > to_us(as_of + _SAME_MOMENT)
+        found, past = {}, []
+        with self._database.reading() as connection:
+            for some in slices(assets):
+                chosen = query.where(_results.asset.in_(some), (_results.alerts != "") | later)
+                for asset, document in connection.execute(chosen):
+                    memory = MEMORY.validate_json(document)
+                    if memory.as_of <= as_of + _SAME_MOMENT:
+                        found[asset] = memory.standing
+                    else:
+                        past.append(asset)
+            for some in slices(past):
+                last = select(func.max(_log.id)).where(_log.asset.in_(some), _log.as_of_us <= to_us(as_of))
+                logged = select(_log.asset, _log.document).where(_log.id.in_(last.group_by(_log.asset)))
+                for asset, document in connection.execute(logged):
+                    found[asset] = MEMORY.validate_json(document).standing
+        return found
 
     def history(self, asset: str, limit: int, before: datetime | None = None) -> list[Assessment]:
         """The assessments that said something new, newest first, without detail."""

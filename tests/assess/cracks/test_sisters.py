@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from resurs.assess.cracks.sisters import MAX_PER_KIND, gather_sisters
+from resurs.assess.mechanism import Request
 from resurs.methods.sister_curves import MAX_SISTERS
 from resurs.records import Event, EventType
 from resurs.register.assets import Asset
@@ -85,7 +86,9 @@ def test_each_stretch_between_repairs_is_a_sister(store):
         Event("G", EventType.REPLACED, at(-17.5)),
         Event("G", EventType.CRACK_REPAIRED, at(-6.5), point="Weld"),
     ]
-    sisters = gather_sisters(store, [Asset.model_validate(KIN)], {"G": events}, AssessSettings(), at(0))
+    sisters = gather_sisters(
+        Request(store, [Asset.model_validate(KIN)], {"G": events}, AssessSettings(), at(0))
+    )
     found = assess_one(KIN, OWN, 0, sisters=sisters).cracks[0]
     assert found.sisters == ["G"]
     assert found.life_years.median == pytest.approx(forecast(*family([10, 10])).life_years.median)

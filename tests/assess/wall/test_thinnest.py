@@ -66,15 +66,6 @@ def test_a_sensor_that_quickens_is_believed(mm_a_year):
     assert wall.thickness_mm == pytest.approx(mm[-1], abs=0.05)
 
 
-def test_a_sensor_keeps_its_fastest_rate_for_six_months():
-    years = np.arange(460) / 365.25
-    mm = 10 - 0.2 * years + 0.02 * (years > 0.6)
-    rates = [-np.polyfit(years[:days], mm[:days], 1)[0] for days in range(182, 461)]
-    for days in 380, 460:
-        wall = assess_one(LINE, daily(mm[:days]), years[days - 1]).wall
-        assert wall.long_term_rate_mm_per_year == pytest.approx(max(rates[days - 363 : days - 181]), abs=1e-4)
-
-
 @pytest.mark.parametrize(("last_mm", "shown_mm"), [(9.78, 10 - 0.22 / 28), (9.7, 9.7)])
 def test_a_sensors_reading_counts_at_once_from_five_deviations(last_mm, shown_mm):
     wall = assess_one(LINE, daily([10.0] * 400 + [last_mm]), 400 / 365.25).wall
@@ -83,7 +74,10 @@ def test_a_sensors_reading_counts_at_once_from_five_deviations(last_mm, shown_mm
 
 def test_one_high_day_of_a_sensor_does_not_clear_its_alert():
     mm = [8.15] * 40 + [7.99] + [8.15] * 5 + [8.32, 8.15]
-    assert Alert.WALL_BELOW_MINIMUM in assess_one(LINE, daily(mm), len(mm) / 365.25).alerts
+    before = []
+    for days in range(41, len(mm) + 1):
+        before = [assess_one(LINE, daily(mm[:days]), days / 365.25, after=before)]
+        assert Alert.WALL_BELOW_MINIMUM in before[0].alerts
 
 
 @pytest.mark.parametrize(("repeats", "counted_mm"), [([7.9, 9.6], 7.9), ([9.6, 9.5, 9.4, 7.9, 7.8], 9.4)])
@@ -120,7 +114,8 @@ def test_smaller_unnamed_surveys_give_the_short_term_rate():
 
 @pytest.mark.parametrize(("again_mm", "cleared"), [(8.1, False), (9.9, True)])
 def test_only_a_reading_well_above_the_minimum_clears_the_alert(again_mm, cleared):
-    result = assess_one(LINE, thickness(0, [7.98]) + thickness(0.01, [again_mm]), 0.01)
+    before = assess_one(LINE, thickness(0, [7.98]), 0)
+    result = assess_one(LINE, thickness(0, [7.98]) + thickness(0.01, [again_mm]), 0.01, after=[before])
     assert (Alert.WALL_BELOW_MINIMUM not in result.alerts) == cleared
 
 

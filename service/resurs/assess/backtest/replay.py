@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resurs.assess.assessor import BATCH_ASSETS, Assessor
+from resurs.assess.assessor import BATCH_ASSETS, Assessor, Standing
 from resurs.clock import DAY_US, from_us, to_us
 from resurs.records import Baseline, Quantity
 from resurs.register.assets import Asset
@@ -17,6 +17,7 @@ from resurs.register.names import fold
 from resurs.register.service_record import baselines, standing_events
 from resurs.results.assessment import Alert, Assessment
 from resurs.results.cracks import Band, Crack
+from resurs.results.findings import StandingAlert
 from resurs.results.strength import Strength, WallPoint
 from resurs.site import Site
 from resurs.store import Store
@@ -64,8 +65,10 @@ def replay(site: Site, store: Store, assets: Sequence[Asset], until: datetime, m
     cuts = [cut for own in renewals.values() for cut in own]
     dates = _dates(store, assets, cuts, until, max_dates)
     result = Replay(dates, {asset.id: asset for asset in assets}, defaultdict(list), defaultdict(list))
+    standing: dict[str, list[StandingAlert]] = {}
     for date in dates:
-        for assessment in _assess(site, store, assets, date):
+        for assessment in _assess(site, store, assets, date, dict(standing)):
+            standing[assessment.asset] = assessment.standing
             result.alerts[assessment.asset].append(assessment.alerts)
             for watch, sighting in _sightings(assessment, renewals[assessment.asset]):
                 seen = result.sightings[watch]
@@ -74,8 +77,10 @@ def replay(site: Site, store: Store, assets: Sequence[Asset], until: datetime, m
     return result
 
 
-def _assess(site: Site, store: Store, assets: Sequence[Asset], date: datetime) -> Iterator[Assessment]:
-    for batch in Assessor(site, store, date, assets).assess(assets, lambda: date):
+def _assess(
+    site: Site, store: Store, assets: Sequence[Asset], date: datetime, standing: Standing
+) -> Iterator[Assessment]:
+    for batch in Assessor(site, store, date, assets, standing).assess(assets, lambda: date):
         yield from batch
 
 

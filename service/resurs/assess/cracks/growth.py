@@ -5,9 +5,9 @@ from enum import IntEnum, auto
 
 import numpy as np
 
+from resurs.assess.cracks.cycles import Cycles, loaded_tracks
 from resurs.assess.cracks.sisters import Sisters
 from resurs.assess.cracks.table import CrackTable
-from resurs.assess.cracks.use import Use, loaded_tracks
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.growth import POINTS, QUANTILES, fit_growth, paris_exposure
 from resurs.methods.rates import SHORT_SPAN_YEARS
@@ -44,8 +44,8 @@ class CrackGrowth:
     since_years: Floats  # the first reading that the forecast rests on
 
 
-def forecast_growth(table: CrackTable, use: Use, sisters: Sisters) -> CrackGrowth:
-    read = loaded_tracks(table, use)
+def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> CrackGrowth:
+    read = loaded_tracks(table, cycles)
     whole = read.screened()
     tracks = whole.since_speeding_up()
     quickened = (tracks.years[:, 0] > whole.years[:, 0]) & (tracks.rate.slope > 0)
@@ -62,7 +62,7 @@ def forecast_growth(table: CrackTable, use: Use, sisters: Sisters) -> CrackGrowt
     )
     kinds = [table.batch.assets[i].kind for i in table.owner.tolist()]
     forecaster = _Forecaster(
-        table, use, tracks, sisters, sisters.candidates(kinds, table.history.series), growth
+        table, cycles, tracks, sisters, sisters.candidates(kinds, table.history.series), growth
     )
     if grew.any():
         forecaster.fit(np.flatnonzero(grew))
@@ -76,7 +76,7 @@ class _Forecaster:
     """Fills in `growth`, for some cracks at a time."""
 
     table: CrackTable
-    use: Use
+    cycles: Cycles
     tracks: Tracks
     sisters: Sisters
     candidates: Ints
@@ -98,14 +98,15 @@ class _Forecaster:
         intensity = geometry.intensity(start_mm[:, None])[:, 0] * table.stress_range_mpa[chosen]
         material = table.paris_c_mm[chosen] * intensity ** table.paris_n[chosen]
         of_sisters, crack, sister = self._sisters_rate(chosen, start_mm, intensity)
-        stand_in = np.fmax(material, of_sisters) * self.use.cycles_per_unit[chosen]
+        stand_in = np.fmax(material, of_sisters) * self.cycles.cycles_per_unit[chosen]
 
         long_enough = tracks.rate.span_years >= SHORT_SPAN_YEARS
         # Flat readings on an idle line prove nothing.
         worked = (
-            tracks.exposure[:, -1] - tracks.exposure[:, 0] >= SHORT_SPAN_YEARS * self.use.per_year[chosen] / 2
+            tracks.exposure[:, -1] - tracks.exposure[:, 0]
+            >= SHORT_SPAN_YEARS * self.cycles.per_year[chosen] / 2
         )
-        worked &= self.use.cycles_per_year[chosen] != 0
+        worked &= self.cycles.cycles_per_year[chosen] != 0
         bounds = bound_rate(tracks.rate.slope, tracks.rate.standard_error, stand_in, long_enough)
         by_sisters = bounds.stands_in & (of_sisters > material)
         basis = np.select(

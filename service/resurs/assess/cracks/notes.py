@@ -6,11 +6,10 @@ from datetime import timedelta
 import numpy as np
 
 from resurs.assess.columns import flagged
+from resurs.assess.cracks.cycles import Cycles
 from resurs.assess.cracks.growth import Basis, CrackGrowth
 from resurs.assess.cracks.table import CrackTable
-from resurs.assess.cracks.use import Use
 from resurs.clock import YEAR_DAYS
-from resurs.methods.arrays import Bools
 from resurs.methods.fracture import DEFAULT_PARIS_C_MM, DEFAULT_PARIS_N, THIN_WALL_RATIO
 from resurs.results import wording
 
@@ -48,34 +47,32 @@ def basis_text(basis: Basis, in_cycles: bool) -> str | None:
 
 def missing_for_limit(table: CrackTable, i: int) -> str:
     """The register's keys that l_C waits for."""
-    asset = table.batch.assets[table.owner[i]]
+    point = table.points[i]
     needed = {
-        "pressure": asset.pressure_mpa,
-        "radius": asset.radius_mm,
+        "pressure": point.pressure_mpa,
+        "radius": point.radius_mm,
         "wall": table.wall.wall_mm[i],
         "yield_strength": table.wall.yield_mpa[i],
-        "toughness": asset.toughness_mpa_sqrt_m,
+        "toughness": point.toughness_mpa_sqrt_m,
     }
     return wording.listed([key for key, value in needed.items() if value is None or np.isnan(value)])
 
 
-def crack_notes(table: CrackTable, use: Use, growth: CrackGrowth, held: Bools) -> Iterator[tuple[int, str]]:
+def crack_notes(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> Iterator[tuple[int, str]]:
     """Pairs of a crack's index and a note."""
     names = [crack_name(series.point) for series in table.history.series]
-    yield from _of_basis(table, use, growth, names)
-    yield from _of_use(table, use, names)
+    yield from _of_basis(table, cycles, growth, names)
+    yield from _of_cycles(table, cycles, names)
     yield from _of_formulas(table, growth)
-    for i in flagged(held):
-        yield i, f"The forecast of {names[i]} is held from a recent reading: it has eased by noise alone."
 
 
 def _of_basis(
-    table: CrackTable, use: Use, growth: CrackGrowth, names: list[str]
+    table: CrackTable, cycles: Cycles, growth: CrackGrowth, names: list[str]
 ) -> Iterator[tuple[int, str]]:
     living = growth.length_mm[:, 0] < table.critical_mm
     for basis, text in _OF_A_CRACK.items():
         for i in flagged(living & (growth.basis == basis)):
-            yield i, text.format(names[i], _remedy(table, use, i) if basis is Basis.UNKNOWN else "")
+            yield i, text.format(names[i], _remedy(table, cycles, i) if basis is Basis.UNKNOWN else "")
     for i in flagged(growth.basis == Basis.RECENT_GROWTH):
         since = table.batch.as_of + timedelta(days=growth.since_years[i] * YEAR_DAYS)
         yield (
@@ -91,25 +88,25 @@ def _of_basis(
         yield i, text
 
 
-def _remedy(table: CrackTable, use: Use, i: int) -> str:
-    if use.cycles_per_year[i] == 0:
+def _remedy(table: CrackTable, cycles: Cycles, i: int) -> str:
+    if cycles.cycles_per_year[i] == 0:
         return "The line is idle: state the cycles_per_year at which it will be used."
-    if np.isnan(use.cycles_per_year[i]) and table.stress_range_mpa[i] > 0:
+    if np.isnan(cycles.cycles_per_year[i]) and table.stress_range_mpa[i] > 0:
         return "State cycles_per_year, or read it again after six months of use."
     return "Read it again after six months of use."
 
 
-def _of_use(table: CrackTable, use: Use, names: list[str]) -> Iterator[tuple[int, str]]:
-    stated, observed = table.column("cycles_per_year"), use.observed_per_year
-    for i in flagged(use.counted & ~(stated > 0)):
+def _of_cycles(table: CrackTable, cycles: Cycles, names: list[str]) -> Iterator[tuple[int, str]]:
+    stated, observed = table.column("cycles_per_year"), cycles.observed_per_year
+    for i in flagged(cycles.counted & ~(stated > 0)):
         yield i, f"Future use is taken as observed: {observed[i]:,.0f} cycles a year."
-    for i in flagged(use.counted & (stated > 0) & (observed > _BUSIER * stated)):
+    for i in flagged(cycles.counted & (stated > 0) & (observed > _BUSIER * stated)):
         text = f"The counter shows {observed[i]:,.0f} cycles a year"
         yield i, f"{text}, but lives assume the stated {stated[i]:,.0f}. Check cycles_per_year."
-    for i in flagged(use.counted & (use.uncounted_years > _UNCOUNTED_YEARS)):
-        gap = wording.years(use.uncounted_years[i])
+    for i in flagged(cycles.counted & (cycles.uncounted_years > _UNCOUNTED_YEARS)):
+        gap = wording.years(cycles.uncounted_years[i])
         yield i, f"No count of cycles covers {gap} of the history of {names[i]}: they are estimated."
-    for i in flagged(use.grew_idle):
+    for i in flagged(cycles.grew_idle):
         yield (
             i,
             f"Most growth of {names[i]} came with no cycles counted, so it is forecast in time.",

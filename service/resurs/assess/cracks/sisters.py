@@ -2,27 +2,23 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from resurs.assess.batch import Batch, WallState
+from resurs.assess.batch import Batch
+from resurs.assess.columns import constants
+from resurs.assess.cracks.cycles import count_cycles, loaded_tracks
 from resurs.assess.cracks.table import CrackTable, stretches
-from resurs.assess.cracks.use import find_use, loaded_tracks
+from resurs.assess.mechanism import Request
+from resurs.assess.surveys.state import WallState
 from resurs.clock import DAY_US
 from resurs.methods.arrays import Floats, Ints
 from resurs.methods.growth import Geometry
 from resurs.methods.segments import Segments
 from resurs.methods.tracks import Tracks, make_tracks
-from resurs.records import Baseline, Event, History, Quantity, Series
-from resurs.register.assets import Asset
+from resurs.records import Baseline, History, Quantity, Series
 from resurs.register.names import fold
 from resurs.register.service_record import baselines
-from resurs.settings import AssessSettings
-
-if TYPE_CHECKING:
-    from resurs.store import Store
 
 MAX_PER_KIND = 64  # those that grew most are kept, so the cost of a crack does not grow with its kind
 
@@ -48,17 +44,8 @@ class Sisters:
         return np.where((curves < end[:, None]) & (curves != itself[:, None]), curves, -1)
 
 
-def gather_sisters(
-    store: "Store",
-    assets: Sequence[Asset],
-    events: Mapping[str, Sequence[Event]],
-    settings: AssessSettings,
-    as_of: datetime,
-) -> Sisters:
-    """`assets` are all those of the kinds concerned, as in the register."""
-    assets = [asset for asset in assets if asset.kind]
-    if not assets:
-        return Sisters()
+def gather_sisters(request: Request) -> Sisters:
+    store, assets, events, settings, as_of = request
     quantities = Quantity.CRACK_LENGTH, Quantity.CYCLES
     history = store.history([asset.id for asset in assets], as_of, [], quantities=quantities)
     return find_sisters(Batch(assets, history, events, settings, as_of))
@@ -69,14 +56,14 @@ def find_sisters(whole: Batch) -> Sisters:
     history, current = _between_repairs(whole)
     assets = sorted(whole.assets, key=lambda asset: asset.id)
     batch = replace(whole, assets=assets, history=history)
-    none = np.zeros(len(assets))
-    table = CrackTable.of(
-        batch, WallState(batch.column("wall_mm"), batch.column("yield_mpa"), none, none, none)
-    )
+    lengths, owner = batch.of(Quantity.CRACK_LENGTH)
+    points, none = batch.points(lengths, owner), np.zeros(len(owner))
+    nominal = WallState(constants(points, "wall_mm"), constants(points, "yield_mpa"), none, none, none)
+    table = CrackTable(batch, lengths, owner, nominal)
     if not len(table.owner):
         return Sisters()
-    use = find_use(table)
-    tracks = loaded_tracks(table, use).screened()
+    cycles = count_cycles(table)
+    tracks = loaded_tracks(table, cycles).screened()
     kinds = [assets[i].kind or "" for i in table.owner.tolist()]
     growth = np.where(tracks.grew, tracks.length_mm[:, -1] - tracks.length_mm[:, 0], 0)
     kept, of_kind = _most_grown(kinds, growth)
@@ -88,7 +75,7 @@ def find_sisters(whole: Batch) -> Sisters:
         tracks=tracks.select(kept),
         geometry=table.geometry.select(kept),
         stress_range_mpa=table.stress_range_mpa[kept],
-        cycles_per_unit=use.cycles_per_unit[kept],
+        cycles_per_unit=cycles.cycles_per_unit[kept],
     )
 
 

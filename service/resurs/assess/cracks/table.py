@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from resurs.assess.batch import Batch, WallState, last_reading
+from resurs.assess.batch import Batch, last_reading
+from resurs.assess.columns import constants
+from resurs.assess.surveys.state import WallState
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.fracture import (
     DEFAULT_PARIS_C_MM,
@@ -18,7 +20,8 @@ from resurs.methods.fracture import (
 from resurs.methods.growth import Geometry
 from resurs.methods.rates import RESOLVED_ERRORS
 from resurs.methods.segments import Segments, ratio
-from resurs.records import History, Quantity, Series
+from resurs.records import History, Series
+from resurs.register.points import Point
 
 _LEAST_LEFT = 0.01  # of the wall and of its yield stress, however far they are projected
 
@@ -32,20 +35,12 @@ class CrackTable:
     owner: Ints
     wall: WallState
 
-    @classmethod
-    def of(cls, batch: Batch, wall: WallState) -> "CrackTable":
-        history, owner = batch.of(Quantity.CRACK_LENGTH)
-        return cls(batch, history, owner, _select(wall, owner))
-
-    def up_to(self, last_rows: Ints) -> "CrackTable":
-        """A crack for each of these rows, with its readings up to that one."""
-        crack = self.rows.owner[last_rows]
-        series = [self.history.series[i] for i in crack.tolist()]
-        history = stretches(self.history, series, self.rows.first_row[crack], last_rows + 1)
-        return CrackTable(self.batch, history, self.owner[crack], _select(self.wall, crack))
+    @cached_property
+    def points(self) -> list[Point]:
+        return self.batch.points(self.history, self.owner)
 
     def column(self, attribute: str) -> Floats:
-        return self.batch.column(attribute)[self.owner]
+        return constants(self.points, attribute)
 
     @cached_property
     def rows(self) -> Segments:
@@ -185,10 +180,6 @@ def stretches(history: History, series: Sequence[Series], first: Ints, end: Ints
         history.count[rows],
     )
     return History(series, parts.start, *latest, *days, samples={})
-
-
-def _select(wall: WallState, chosen: Ints) -> WallState:
-    return WallState(**{name: column[chosen] for name, column in vars(wall).items()})
 
 
 def _left(surveyed: Floats, loss_per_year: Floats, years: Floats) -> Floats:

@@ -14,12 +14,11 @@ _CRACKS_DRAWN = 4
 
 def draw_charts(dossier: Dossier) -> list[Chart]:
     """Those that have something to show, and first those of what governs."""
-    by_subject: dict[str, Sequence[Chart | None]] = {
-        "crack": [crack_chart(dossier, crack) for crack in dossier.cracks[:_CRACKS_DRAWN]],
+    by_mechanism: dict[str, Sequence[Chart | None]] = {
+        "cracks": [crack_chart(dossier, crack) for crack in dossier.cracks[:_CRACKS_DRAWN]],
         "strength": [stress_chart(dossier), probability_chart(dossier)],
         "wall": [thickness_chart(dossier)],
         "fleet": [survival_chart(dossier)],
     }
-    governs = (dossier.result.governed_by or "").partition(" ")[0]
-    first = by_subject.pop(governs if governs in by_subject else "strength")
-    return list(filter(None, chain(first, *by_subject.values(), [life_chart(dossier)])))
+    first = by_mechanism.pop(dossier.result.governing_mechanism or "", ())
+    return list(filter(None, chain(first, *by_mechanism.values(), [life_chart(dossier)])))

@@ -8,11 +8,10 @@ from hashlib import sha256
 from markupsafe import Markup
 
 from resurs.publish.dossier import Dossier
+from resurs.publish.pages.inputs import list_inputs, list_point_inputs
 from resurs.publish.pages.rendering import render, static
 from resurs.publish.pages.verdict import extension_verdict, verdict
-from resurs.publish.workings import work_out
-from resurs.publish.workings.inputs import list_inputs
-from resurs.results import wording
+from resurs.results import figures, wording
 from resurs.results.assessment import Assessment
 
 _STEM_LENGTH = 50  # characters of up to four bytes, in a file name of at most 255
@@ -29,7 +28,8 @@ def asset_values(dossier: Dossier, *, pending: bool = False) -> dict[str, object
         "extension": extension_verdict(dossier.result),
         "charts": draw_charts(dossier),
         "inputs": list_inputs(dossier),
-        "workings": work_out(dossier),
+        "point_inputs": list_point_inputs(dossier),
+        "figures": figures,
         "pending": pending,
     }
 

@@ -8,17 +8,20 @@ from datetime import datetime
 
 import numpy as np
 
-from resurs.assess.batch import Batch, Draft
+from resurs.assess.batch import Batch
 from resurs.assess.columns import lives
+from resurs.assess.finding import Condition, Finding
+from resurs.assess.mechanism import Found, Mechanism
 from resurs.clock import YEAR_US, to_us
 from resurs.methods.gamma_life import residual_life
 from resurs.methods.lifetimes import lifetimes
 from resurs.methods.survival import Curve, survival_curve, survival_probability, units_needed
-from resurs.records import Event, EventType, Quantity
+from resurs.records import Event, EventType
 from resurs.register.assets import Asset
 from resurs.register.service_record import Unit, service_record
 from resurs.results import wording
 from resurs.results.assessment import Alert
+from resurs.results.findings import Column, Life, Step
 from resurs.results.fleet import FleetLife, SurvivalCurve
 from resurs.settings import AssessSettings
 
@@ -53,7 +56,7 @@ class Fleets:
 def gather_fleets(
     assets: Iterable[Asset], events: Mapping[str, Sequence[Event]], settings: AssessSettings, as_of: datetime
 ) -> Fleets:
-    """Each kind's sample, from all of its assets as the register has them, and their events up to `as_of`."""
+    """Each kind's sample, from all of its assets as the register has them, and their events."""
     units: defaultdict[str, list[Unit]] = defaultdict(list)
     for asset in assets:
         if asset.kind:
@@ -61,32 +64,45 @@ def gather_fleets(
     return Fleets({kind: _fleet(own, settings.confidence, as_of) for kind, own in units.items()})
 
 
-def assess_fleet(batch: Batch, fleets: Fleets) -> None:
-    """Give each asset of a kind the life left at its age. It governs where no wall or crack is measured."""
-    measured = {
-        series.asset
-        for series in batch.history.series
-        if series.quantity in (Quantity.THICKNESS, Quantity.CRACK_LENGTH)
-    }
-    groups: defaultdict[tuple[str, float], list[tuple[Draft, float]]] = defaultdict(list)
-    for asset, draft in zip(batch.assets, batch.drafts, strict=True):
+def assess_fleet(batch: Batch) -> Found:
+    """Give each asset of a kind the life left at its age. It governs where nothing else is watched."""
+    groups: defaultdict[tuple[str, float], list[tuple[int, float]]] = defaultdict(list)
+    for i, asset in enumerate(batch.assets):
         if not asset.kind or _is_stopped(asset, batch.events.get(asset.id)):
             continue
         if asset.in_service:
             age = max(_years(asset.in_service, batch.as_of), 0.0)
-            groups[asset.kind, draft.result.gamma].append((draft, age))
-        elif asset.id not in measured:
-            draft.alert(Alert.NOT_ASSESSED, _NO_AGE)
+            groups[asset.kind, batch.results[i].gamma].append((i, age))
+        elif not _is_measured(batch, i):
+            yield i, Finding("fleet record", conditions=[Condition(Alert.NOT_ASSESSED, _NO_AGE)])
     for (kind, gamma), members in groups.items():
-        fleet = fleets.by_kind.get(kind, _EMPTY)
-        figures = _fleet_lives(kind, fleet, [age for _, age in members], gamma, batch.settings.confidence)
-        for (draft, _), life in zip(members, figures, strict=True):
-            draft.result.fleet = life
-            if life.failures or draft.result.asset not in measured:
-                draft.result.detail.survival = fleet.outline
-            if draft.result.asset not in measured:
-                _govern(draft, life, fleet)
+        fleet = batch.given(Fleets).by_kind.get(kind, _EMPTY)
+        records = _fleet_lives(kind, fleet, [age for _, age in members], gamma, batch.settings.confidence)
+        for (i, _), life in zip(members, records, strict=True):
+            result, measured = batch.results[i], _is_measured(batch, i)
+            result.fleet = life
+            if life.failures or not measured:
+                result.detail.survival = fleet.outline
+            figures = life.gamma_residual_life_low_years, life.age_years, float(life.units), float(life.failures)
+            finding = Finding(
+                "fleet record", figures=figures, steps=_steps(life), title=f"The record of the kind {kind}"
+            )
+            if not measured:
+                _govern(finding, life, fleet, gamma)
+            yield i, finding
 
+
+MECHANISM = Mechanism(
+    assess=assess_fleet,
+    gather=lambda request: gather_fleets(request.assets, request.events, request.settings, request.as_of),
+    title="Its kind",
+    columns=(
+        Column("Life by its kind", format="years"),
+        Column("Age", format="years"),
+        Column("Units", format=".0f"),
+        Column("Failures", format=".0f"),
+    ),
+)
 
 _EMPTY = Fleet(None, None, 0, 0, 0)
 _ONE_FAILURE = (
@@ -175,16 +191,29 @@ def _basis(life: FleetLife, needed: int, gamma: str, confidence: str) -> str:
     return f"{seen} Their {gamma} residual life is {wording.years(life.gamma_residual_life_years)}: {bound}."
 
 
-def _govern(draft: Draft, life: FleetLife, fleet: Fleet) -> None:
+def _is_measured(batch: Batch, asset: int) -> bool:
+    return any(finding.seen for finding in batch.found(asset))
+
+
+def _govern(finding: Finding, life: FleetLife, fleet: Fleet, gamma: float) -> None:
     if life.gamma_residual_life_low_years is None:
-        draft.alert(
-            Alert.NOT_ASSESSED,
-            f"It has no thickness or crack readings, and the record of its kind is too short. {life.basis}",
+        finding.cannot_assess(
+            f"It has no thickness or crack readings, and the record of its kind is too short. {life.basis}"
         )
     else:
-        draft.limit(life.gamma_residual_life_low_years, "fleet record")
-        draft.note(f"{life.basis} This holds if every failure of the kind has been recorded.")
-        if life.units_observed * (1 - draft.result.gamma) <= 1:
-            draft.note(_ONE_FAILURE)
+        finding.life = Life(life.gamma_residual_life_low_years)
+        finding.notes.append(f"{life.basis} This holds if every failure of the kind has been recorded.")
+        if life.units_observed * (1 - gamma) <= 1:
+            finding.notes.append(_ONE_FAILURE)
     if fleet.left_out:
-        draft.note(fleet.left_out)
+        finding.notes.append(fleet.left_out)
+
+
+def _steps(life: FleetLife) -> Iterator[Step]:
+    yield Step("Age", "τ", life.age_years, "years")
+    remark = f"Of {life.units} in the record, with {life.failures} failed."
+    yield Step("Units seen past that age", "r", life.units_observed, remark=remark)
+    yield Step("Mean residual life", "area under P(τ + t) / P(τ)", life.mean_residual_life_years, "years")
+    formula, remark = "T_γ: until P(τ + t) / P(τ) = γ", "P is the Kaplan-Meier curve."
+    yield Step("γ residual life", formula, life.gamma_residual_life_years, "years", remark=remark)
+    yield Step("Its lower bound", "T_low", life.gamma_residual_life_low_years, "years", remark=life.basis)

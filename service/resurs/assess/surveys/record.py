@@ -1,4 +1,4 @@
-"""The load and the capacity of each asset at each of its surveys, and the rates at which they change."""
+"""The load and the capacity of each group at each of its surveys, and the rates at which they change."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,22 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.assess.wall.points import Points, survey_ends, time_keys
+from resurs.assess.surveys.groups import Groups
+from resurs.assess.surveys.points import Points, survey_ends
 from resurs.clock import YEAR_S, to_us
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.rates import Rate
 from resurs.methods.segments import Segments
 from resurs.methods.strength import Pipes, Stress
 from resurs.records import Quantity
+from resurs.register.points import Point
+from resurs.results import wording
 
 FEW_POINTS = 3  # under this, the scatter is assumed
 ASSUMED_THICKNESS_COV = 0.03
 ASSUMED_YIELD_COV = 0.07
-MOST_SURVEYS = 120  # of one asset; a longer history is thinned out evenly
+MOST_SURVEYS = 120  # of one group; a longer history is thinned out evenly
 
 
 class Dates(NamedTuple):
-    assets: Segments  # the surveys of each asset, oldest first
+    groups: Segments  # the surveys of each group, oldest first
     time_us: Ints  # of each survey's newest reading
     years: Floats
 
@@ -33,40 +36,52 @@ class Survey:
 
     pipes: Pipes
     capacity: Stress
+    samples: Segments  # the thicknesses of each
+    hardness_hb: Floats  # the mean
     thickness_points: Ints
     hardness_points: Ints  # none if the material cannot turn them into a yield stress
 
 
 @dataclass(frozen=True)
 class SurveyRecord:
+    """By group of like points."""
+
     batch: Batch
 
     @cached_property
+    def groups(self) -> Groups:
+        return Groups.of(self.batch)
+
+    @cached_property
+    def last(self) -> Survey:
+        return self.at(np.arange(len(self.groups)), self.last_time_us)
+
+    @cached_property
     def thickness(self) -> Points:
-        return Points.of(self.batch, Quantity.THICKNESS)
+        return Points.of(self.groups, Quantity.THICKNESS)
 
     @cached_property
     def hardness(self) -> Points:
-        return Points.of(self.batch, Quantity.HARDNESS)
+        return Points.of(self.groups, Quantity.HARDNESS)
 
     @cached_property
     def dates(self) -> Dates:
         both = self.thickness, self.hardness
-        owner = np.concatenate([points.assets.owner[points.visits.owner] for points in both])
+        owner = np.concatenate([points.groups.owner[points.visits.owner] for points in both])
         time_us = np.concatenate([points.time_us for points in both])
-        keys, rows = np.unique(time_keys(owner, time_us), return_index=True)
-        assets = Segments.of_owners(owner[rows], len(self.batch.assets))
-        ends = survey_ends(keys, assets, self.batch.settings.survey_window_years)
-        assets, time_us = assets.where(ends), time_us[rows[ends]]
-        later = assets.last_row[assets.owner] - np.arange(len(time_us))
-        kept = later % -(-assets.lengths // MOST_SURVEYS)[assets.owner] == 0
-        return Dates(assets.where(kept), time_us[kept], self.batch.years(time_us[kept]))
+        rows = np.lexsort((time_us, owner))
+        groups = Segments.of_owners(owner[rows], len(self.groups))
+        ends = survey_ends(time_us[rows], groups, self.batch.settings.survey_window_years)
+        groups, time_us = groups.where(ends), time_us[rows[ends]]
+        later = groups.last_row[groups.owner] - np.arange(len(time_us))
+        kept = later % -(-groups.lengths // MOST_SURVEYS)[groups.owner] == 0
+        return Dates(groups.where(kept), time_us[kept], self.batch.years(time_us[kept]))
 
     @cached_property
     def last_time_us(self) -> Ints:
-        """Of each asset's last survey; `as_of` if it has had none."""
-        assets, time_us, _ = self.dates
-        return np.append(time_us, to_us(self.batch.as_of))[np.where(assets.lengths, assets.last_row, -1)]
+        """Of each group's last survey; `as_of` if it has had none."""
+        groups, time_us, _ = self.dates
+        return np.append(time_us, to_us(self.batch.as_of))[np.where(groups.lengths, groups.last_row, -1)]
 
     @cached_property
     def wall_rate(self) -> Rate:
@@ -107,47 +122,47 @@ class SurveyRecord:
 
     @cached_property
     def radius_cov(self) -> Floats:
-        return self.batch.column("radius_tolerance_mm") / np.sqrt(3) / self.batch.column("radius_mm")
+        return self.groups.column("radius_tolerance_mm") / np.sqrt(3) / self.groups.column("radius_mm")
 
-    def rate_from_nominal(self, asset: Ints, years: Floats, thickness_mm: Floats) -> Rate:
+    def rate_from_nominal(self, group: Ints, years: Floats, thickness_mm: Floats) -> Rate:
         """The rate since the nominal wall at `in_service`. Even a new wall is off nominal, by about 3%."""
-        nominal_mm = self.batch.column("wall_mm")[asset]
-        span = years - self._in_service_years[asset]
+        nominal_mm = self.groups.column("wall_mm")[group]
+        span = years - self._in_service_years[group]
         span = np.where((span > 0) & np.isfinite(nominal_mm), span, np.nan)
         scatter = ASSUMED_THICKNESS_COV * nominal_mm
         return Rate((thickness_mm - nominal_mm) / span, scatter / span, span, scatter)
 
-    def at(self, asset: Ints, time_us: Ints) -> Survey:
-        """The state of each of these assets at its time."""
-        years, column = self.batch.years(time_us), self.batch.column
-        points, wall_mm = self.thickness.at(asset, time_us, years, np.nan_to_num(self.thinning_mm_per_year))
+    def at(self, group: Ints, time_us: Ints) -> Survey:
+        """The state of each of these groups at its time."""
+        years, column = self.batch.years(time_us), self.groups.column
+        points, wall_mm = self.thickness.at(group, time_us, years, np.nan_to_num(self.thinning_mm_per_year))
         pipes = Pipes(
             wall_mm,
-            column("pressure_mpa")[asset],
-            column("radius_mm")[asset],
+            column("pressure_mpa")[group],
+            column("radius_mm")[group],
             points,
-            gauge_sd_mm=self.thickness.gauge_sd[asset],
+            gauge_sd_mm=np.nan_to_num(self.thickness.gauge_sd)[group],
             least_cov=np.where(points.lengths < FEW_POINTS, ASSUMED_THICKNESS_COV, 0.0),
-            service_cov=np.hypot(column("pressure_cov"), self.radius_cov)[asset],
+            service_cov=np.hypot(column("pressure_cov"), self.radius_cov)[group],
         )
         spots, hardness = self.hardness.at(
-            asset, time_us, years, np.nan_to_num(_loss(self.hardness.mean_rate))
+            group, time_us, years, np.nan_to_num(_loss(self.hardness.mean_rate))
         )
-        per_hb = self.yield_per_hb_mpa[asset]
-        measured = per_hb * spots.mean(hardness) + self._of_material("yield_offset_mpa")[asset]
+        per_hb = self.yield_per_hb_mpa[group]
+        measured = per_hb * spots.mean(hardness) + self._of_material("yield_offset_mpa")[group]
         count = np.where(np.isnan(measured), 0, spots.lengths)
-        mean = np.where(count, np.maximum(measured, 1), column("yield_mpa")[asset])
-        sd = per_hb * np.fmax(spots.sd(hardness), self.hardness.gauge_sd[asset])
+        mean = np.where(count, np.maximum(measured, 1), column("yield_mpa")[group])
+        sd = per_hb * np.fmax(spots.sd(hardness), self.hardness.gauge_sd[group])
         sd = np.fmax(sd, ASSUMED_YIELD_COV * mean * (count < FEW_POINTS))
-        return Survey(pipes, Stress(mean, sd), points.lengths, count)
+        return Survey(pipes, Stress(mean, sd), points, spots.mean(hardness), points.lengths, count)
 
     @cached_property
     def _nominal_rate(self) -> Rate:
         points, last = self.thickness, self.thickness.visits.last_row
         latest, sample = points.samples.take(points.last_full[last], last)
-        assets = latest.within(points.assets)
-        years = assets.mean(points.years[points.samples.owner[sample]])
-        return self.rate_from_nominal(np.arange(len(assets)), years, assets.mean(points.steady[sample]))
+        groups = latest.within(points.groups)
+        years = groups.mean(points.years[points.samples.owner[sample]])
+        return self.rate_from_nominal(np.arange(len(groups)), years, groups.mean(points.steady[sample]))
 
     @cached_property
     def _in_service_years(self) -> Floats:
@@ -156,14 +171,26 @@ class SurveyRecord:
             (asset.in_service - as_of).total_seconds() if asset.in_service else None
             for asset in self.batch.assets
         ]
-        return np.array(seconds, dtype=np.float64) / YEAR_S
+        return np.array(seconds, dtype=np.float64)[self.groups.owner] / YEAR_S
 
     def _of_material(self, constant: str) -> Floats:
         return np.array(
-            [getattr(asset.material, constant, None) for asset in self.batch.assets], dtype=np.float64
+            [getattr(point.material, constant, None) for point in self.groups.points], dtype=np.float64
         )
 
 
 def _loss(rate: Rate) -> Floats:
     """A favourable rate counts as zero."""
     return np.where(rate.counts, np.maximum(-rate.slope, 0), np.nan)
+
+
+def wanting(point: Point, *, has_yield: bool) -> str:
+    """What the register must still give before a thickness can be set against the yield stress."""
+    if point.material is None:
+        metal = "material or yield_strength"
+    elif point.material.yield_per_hb_mpa:
+        metal = "hardness readings or yield_strength"
+    else:
+        metal = "yield_strength"
+    needs = {"pressure": point.pressure_mpa, "radius": point.radius_mm, metal: has_yield}
+    return wording.listed([name for name, given in needs.items() if not given])

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from resurs.assess.cracks.cycles import Cycles
 from resurs.assess.cracks.growth import CrackGrowth
 from resurs.assess.cracks.table import CrackTable
-from resurs.assess.cracks.use import Use
 from resurs.methods.arrays import Floats
 from resurs.methods.brown import BrownLine, brown_smoothing
 from resurs.methods.curves import first_zero, interpolate, running_sum
 from resurs.methods.segments import ratio
-from resurs.methods.tracks import PLAIN_ERRORS
 from resurs.results.assessment import MAX_LIFE_YEARS
 
 _STEPS = np.linspace(0, 1, 41) ** 2  # of the time ahead, finest where it matters most
@@ -20,28 +19,27 @@ _BAND_YEARS = 25.0  # a chart that ran further would squeeze the readings out of
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Forecast:
     """By crack. Times count from `as_of`, so a life that has run out is negative."""
 
-    held_mm: Floats  # the reading that alerts go by
     life_years: Floats  # low, median and high; infinite beyond the cap
     forecast_mm: Floats  # at the horizon
     limit_now_mm: Floats
     limit_ahead_mm: Floats  # at the horizon
     brown: BrownLine
+    brown_slope: Floats  # that counts
+    brown_mm: Floats  # at the horizon
     brown_life_years: Floats
     band_years: Floats
     band_mm: Floats  # by crack, quantile of the life, and time
     band_limit_mm: Floats
 
 
-def look_ahead(table: CrackTable, use: Use, growth: CrackGrowth, since: Floats | float = 0.0) -> Outlook:
-    """The horizon counts from `since`, in years."""
-    path = _Path.of(table, use, growth)
-    horizon = (np.full(len(table.owner), table.batch.settings.horizon_years) + since)[:, None]
+def forecast_cracks(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> Forecast:
+    path = _Path.of(table, cycles, growth)
+    horizon = np.full((len(table.owner), 1), table.batch.settings.horizon_years)
     limit_mm = table.limit_at(path.years)
-    held_mm = _held_mm(table, growth)
-    read_past = np.where(held_mm >= table.limit_mm, np.minimum(table.last_years, 0), np.inf)
+    read_past = np.where(table.last_mm >= table.limit_mm, np.minimum(table.last_years, 0), np.inf)
     life = np.minimum(path.lives(limit_mm), np.minimum(read_past, table.spent_years)[:, None])
 
     brown = brown_smoothing(table.row_years, table.row_mm, table.column("brown_beta"), table.rows)
@@ -50,25 +48,19 @@ def look_ahead(table: CrackTable, use: Use, growth: CrackGrowth, since: Floats |
 
     end = np.maximum(np.minimum(life[:, -1:], _BAND_YEARS), horizon)
     band_years = table.last_years[:, None] * (1 - _BAND_STEPS) + end * _BAND_STEPS
-    return Outlook(
-        held_mm=held_mm,
+    return Forecast(
         life_years=life,
         forecast_mm=np.maximum(np.maximum(line_mm, path.lengths(horizon)[:, 1, 0]), table.last_mm),
         limit_now_mm=limit_mm[:, 1],
         limit_ahead_mm=table.limit_at(horizon)[:, 0],
         brown=brown,
+        brown_slope=slope,
+        brown_mm=line_mm,
         brown_life_years=ratio(table.critical_mm - brown.level, slope) + table.last_years,
         band_years=band_years,
         band_mm=path.lengths(band_years),
         band_limit_mm=table.limit_at(band_years),
     )
-
-
-def _held_mm(table: CrackTable, growth: CrackGrowth) -> Floats:
-    """The last reading, or a longer one that differs from it by noise alone, so that alerts do not flap."""
-    within_mm = growth.length_mm[:, 0] + PLAIN_ERRORS * table.gauge_sd_mm
-    credible = np.where(table.row_mm <= within_mm[table.rows.owner], table.row_mm, np.nan)
-    return np.fmax(table.rows.max(credible), table.last_mm)
 
 
 @dataclass(frozen=True)
@@ -80,11 +72,11 @@ class _Path:
     exposure: Floats
 
     @classmethod
-    def of(cls, table: CrackTable, use: Use, growth: CrackGrowth) -> "_Path":
+    def of(cls, table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> "_Path":
         # A shade past the wall's end, so that rounding cannot leave l_C above zero there.
         end = np.clip(table.spent_years + 1e-6, 1e-6, MAX_LIFE_YEARS)
         years = np.column_stack((np.minimum(table.last_years, 0), end[:, None] * _STEPS))
-        steps = np.column_stack((use.since_last, np.diff(years[:, 1:], axis=1) * use.per_year[:, None]))
+        steps = np.column_stack((cycles.since_last, np.diff(years[:, 1:], axis=1) * cycles.per_year[:, None]))
         typical_mm = np.sqrt(growth.length_mm[:, :1] * growth.length_mm[:, -1:])
         load = table.load_at((years[:, 1:] + years[:, :-1]) / 2, typical_mm)
         return cls(growth, years, running_sum(np.maximum(steps, 0) * load))

@@ -14,7 +14,7 @@ from resurs.records import Quantity
 
 
 @dataclass(frozen=True)
-class Use:
+class Cycles:
     """By crack. Exposure is in cycles where `counted`, else in years."""
 
     counted: Bools
@@ -35,7 +35,7 @@ class Use:
         return np.where(self.counted, 1.0, self.cycles_per_year)
 
 
-def find_use(table: CrackTable) -> Use:
+def count_cycles(table: CrackTable) -> Cycles:
     counters = _Counters.of(table)
     every, crack = np.arange(len(table.owner)), table.rows.owner
     began, ended = counters.ends()
@@ -46,17 +46,17 @@ def find_use(table: CrackTable) -> Use:
     stated = table.column("cycles_per_year")
     future = np.where(stated > 0, stated, np.fmax(observed, stated))
 
-    def cycles(years: Floats, of: Ints, gap_per_year: Floats) -> Floats:
+    def count(years: Floats, of: Ints, gap_per_year: Floats) -> Floats:
         beyond = years - np.clip(years, began[of], ended[of])
         return counters.at(years, of) + beyond * gap_per_year[of]
 
     # Of two guesses for a time with no count, the past takes the lesser: each cycle then did the more harm.
-    row_cycles = cycles(table.row_years, crack, np.minimum(mean, future))
+    row_cycles = count(table.row_years, crack, np.minimum(mean, future))
     grew_idle = _grew_idle(table, row_cycles)
     counted = (future > 0) & ~np.isnan(mean) & ~grew_idle
-    since = cycles(np.zeros(len(every)), every, future) - cycles(table.last_years, every, future)
+    since = count(np.zeros(len(every)), every, future) - count(table.last_years, every, future)
     first_years = table.row_years[table.rows.first_row]
-    return Use(
+    return Cycles(
         counted=counted,
         grew_idle=grew_idle,
         cycles_per_year=future,
@@ -67,9 +67,9 @@ def find_use(table: CrackTable) -> Use:
     )
 
 
-def loaded_tracks(table: CrackTable, use: Use) -> Tracks:
+def loaded_tracks(table: CrackTable, cycles: Cycles) -> Tracks:
     """Each crack's readings against its exposure, counted at the stress of the wall as surveyed."""
-    tracks = make_tracks(table.row_years, table.row_mm, table.gauge_sd_mm, table.rows, use.row_exposure)
+    tracks = make_tracks(table.row_years, table.row_mm, table.gauge_sd_mm, table.rows, cycles.row_exposure)
     load = table.load_at((tracks.years[:, 1:] + tracks.years[:, :-1]) / 2, tracks.length_mm[:, 1:])
     return replace(tracks, exposure=running_sum(np.maximum(np.diff(tracks.exposure, axis=1), 0) * load))
 

@@ -1,15 +1,13 @@
-"""A steady level from a sensor's noisy days, so that an alert does not come and go with the noise.
+"""A sensor's level, from the running mean of its noisy days.
 
-Metal does not grow back. So the level is the lowest running mean of the last six months, moved along the
-sensor's own rate. A jump starts the means anew, and a reading clearly below the level replaces it at once.
-In the same way, its rate is the fastest that it has shown in the last six months.
+A jump starts the means anew, and a reading clearly below the level replaces it at once.
 """
 
 import numpy as np
 
 from resurs.methods.arrays import Bools, Floats
 from resurs.methods.rates import SHORT_SPAN_YEARS, fit_rate
-from resurs.methods.segments import Segments, ratio
+from resurs.methods.segments import Segments
 
 SENSOR_DAYS = 15  # with readings, in the last six months
 NOISE_BAND = 4.0  # deviations
@@ -38,21 +36,12 @@ def steadied(years: Floats, values: Floats, noise: Floats, series: Segments) -> 
     jumps = np.abs(_steps(values, series)) > _JUMP * np.sqrt(2) * noise[series.owner]
     spells = Segments.of_runs(series.owner, np.cumsum(jumps))
     means = _running_mean(values + to_come, spells, _MEAN_OF_DAYS)
-
-    recent = is_recent(years, series) & (spells.owner == spells.owner[series.last_row][series.owner])
-    level = np.maximum(*(series.min(np.where(recent, some, np.nan)) for some in (means, values)))
+    since_jump = spells.owner[series.last_row]
+    level = np.maximum(means[series.last_row], spells.min(values)[since_jump])
     last = values[series.last_row]
     steady = means - to_come
     steady[series.last_row] = np.where(last < level - _JUMP * noise, last, level)
     return steady
-
-
-def fastest_loss(years: Floats, values: Floats, series: Segments) -> Floats:
-    """The greatest loss a year among the lines fitted up to each recent row, if they span six months."""
-    t, y = -_age(years, series), values - values[series.last_row][series.owner]
-    mean_t, mean_y, mean_tt, mean_ty = (_running_mean(x, series, len(x)) for x in (t, y, t * t, t * y))
-    counts = is_recent(years, series) & (t - t[series.first_row][series.owner] >= SHORT_SPAN_YEARS)
-    return series.max(np.where(counts, ratio(mean_t * mean_y - mean_ty, mean_tt - mean_t**2), np.nan))
 
 
 def _age(years: Floats, series: Segments) -> Floats:

@@ -5,51 +5,42 @@ from collections.abc import Iterator
 import numpy as np
 
 from resurs.assess.columns import flagged
-from resurs.assess.wall.points import WANTED_POINTS
-from resurs.assess.wall.surveys import (
+from resurs.assess.finding import Finding
+from resurs.assess.surveys.points import WANTED_POINTS
+from resurs.assess.surveys.record import (
     ASSUMED_THICKNESS_COV,
     ASSUMED_YIELD_COV,
     FEW_POINTS,
     Survey,
     SurveyRecord,
+    wanting,
 )
 from resurs.methods.arrays import Bools
-from resurs.register.assets import Asset
 from resurs.results import wording
 
 
-def note_assumptions(record: SurveyRecord, last: Survey) -> None:
-    batch = record.batch
-    assessed = np.array([draft.result.strength is not None for draft in batch.drafts], dtype=bool)
+def note_assumptions(record: SurveyRecord, assessed: Bools, findings: list[Finding]) -> None:
+    """By group."""
+    last = record.last
     for applies, text in _fixed_notes(record, last, assessed):
         for i in flagged(applies):
-            batch.drafts[i].note(text)
+            findings[i].notes.append(text)
 
     for points, quantity in (last.thickness_points, "Thickness"), (last.hardness_points, "Hardness"):
         for i in flagged(assessed & (points > 0) & (points < WANTED_POINTS)):
             count = wording.counted(points[i], "point")
-            batch.drafts[i].note(f"{quantity} is known at {count}; the method wants {WANTED_POINTS}.")
+            findings[i].notes.append(f"{quantity} is known at {count}; the method wants {WANTED_POINTS}.")
     for i in flagged(~assessed & (last.thickness_points > 0)):
-        wanted = wanting(batch.assets[i], has_yield=not np.isnan(np.asarray(last.capacity.mean_mpa)[i]))
-        batch.drafts[i].note(f"There is no strength result: supply {wanted}.")
-
-
-def wanting(asset: Asset, *, has_yield: bool) -> str:
-    """What the register must still give before a thickness can be set against the yield stress."""
-    if asset.material is None:
-        metal = "material or yield_strength"
-    elif asset.material.yield_per_hb_mpa:
-        metal = "hardness readings or yield_strength"
-    else:
-        metal = "yield_strength"
-    needs = {"pressure": asset.pressure_mpa, "radius": asset.radius_mm, metal: has_yield}
-    return wording.listed([name for name, given in needs.items() if not given])
+        wanted = wanting(
+            record.groups.points[i], has_yield=not np.isnan(np.asarray(last.capacity.mean_mpa)[i])
+        )
+        findings[i].notes.append(f"There is no strength result: supply {wanted}.")
 
 
 def _fixed_notes(record: SurveyRecord, last: Survey, assessed: Bools) -> Iterator[tuple[Bools, str]]:
     thickness, hardness = record.thickness, record.hardness
     points, spots = last.thickness_points, last.hardness_points
-    has_hardness, has_rate = hardness.assets.lengths > 0, record.wall_rate.counts
+    has_hardness, has_rate = hardness.groups.lengths > 0, record.wall_rate.counts
     yield has_hardness & (points == 0), "There is no strength result: supply thickness readings."
     yield (
         has_hardness & (spots == 0),
@@ -92,10 +83,10 @@ def _fixed_notes(record: SurveyRecord, last: Survey, assessed: Bools) -> Iterato
     )
     for each, quantity in (thickness, "thickness"), (hardness, "hardness"):
         yield (
-            each.assets.any(~each.full[each.visits.last_row]),
+            each.groups.any(~each.full[each.visits.last_row]),
             f"The last unnamed {quantity} survey is partial, so the readings of the one before still count.",
         )
         yield (
-            each.assets.any(each.sensor),
-            f"A sensor's {quantity} is its lowest recent 28-day mean, unless it has just dropped.",
+            each.groups.any(each.sensor),
+            f"A sensor's {quantity} is its 28-day mean, unless it has just dropped.",
         )

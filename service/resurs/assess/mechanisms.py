@@ -1,0 +1,18 @@
+"""The mechanisms, by the name of the package or module that holds each one's `MECHANISM`."""
+
+from importlib import import_module
+
+from resurs.assess.mechanism import Mechanism
+
+# They run in this order, and each may read the findings of those before it.
+_NAMES = (
+    "strength",
+    "wall",
+    "cracks",
+    "fleet",
+    "assigned_life",
+    "lifecycle",
+    "silence",
+)
+
+MECHANISMS: dict[str, Mechanism] = {name: import_module(f"resurs.assess.{name}").MECHANISM for name in _NAMES}
