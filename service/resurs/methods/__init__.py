@@ -6,6 +6,8 @@ Import from the module that you need. Each gives its equations, source and limit
                       trends          lines and parabolas through surveys, and when they meet
                       rates           a linear rate, and whether it stands out from the noise
                       thinning        a point's long-term and short-term rates, and its life
+                      required_wall   the walls and floors of four design codes
+                      metal_loss      the burst and safe pressure of a thinned area
     Cracks            fracture        stress intensity, critical length and Paris cycles
                       brown           Brown's smoothing, for uneven dates
                       growth          the Paris law fitted to a crack's own readings, which `tracks` prepares
@@ -15,10 +17,18 @@ Import from the module that you need. Each gives its equations, source and limit
                       surface_cracks  a surface crack's stress intensity and reference stress
                       failure_assessment  the failure assessment diagram, and the failure pressure
                       surface_growth  growth in depth and length, and leak-before-break
+                      growth_geometry how K rises as a crack grows
+                      growth_laws     the family of laws, and how well each fits a track
+                      growth_noise    a gauge's error, learned from a crack's readings
+                      rainflow        the cycles in a record of pressure
     Fleets            lifetimes       a censored sample, which the next three take
                       survival        the Kaplan-Meier curve and the mean life, with bounds
                       gamma_life      the γ-life, and the lives that are left at an age
                       limited_tests   the lives from a test that was stopped early
+                      life_sample     a sample with failures that were found at inspections
+                      life_curves     its survival curves and their bounds
+                      weibull         the Weibull fit with likelihood-ratio bounds, on `weibull_likelihood`
+                      fleet_life      the residual life that a fleet's record supports
     Life extension    full_life       when the safety factor's trend reaches 1, with bounds
     Design            safety_factors  the probability at a factor, and the factor for a probability
                       sections        the capacity and scatter of a rod, tube or rectangle

@@ -57,6 +57,7 @@ class Assessment:
     cracks: list[Crack] = field(default_factory=list)
     fleet: FleetLife | None = None
     extension: Extension | None = None
+    equivalent_cycles: float | None = None  # of the full pressure range, from pressure readings
     inputs: dict[str, float | str] = field(default_factory=dict)  # the asset's constants, as they were used
     version: str
     detail: Detail = field(default_factory=Detail)
