@@ -15,7 +15,8 @@ from resurs.store.database import Database, slices
 
 _KEY = "sensor_faults/"  # then the asset's id
 
-_state = schema.state.c
+_assets, _state = schema.assets.c, schema.state.c
+_OURS = func.substr(_state.key, 1, len(_KEY)) == _KEY
 
 
 class FaultKind(StrEnum):
@@ -43,6 +44,13 @@ class SensorFaults:
     def __init__(self, database: Database) -> None:
         self._database = database
 
+    def assets(self) -> set[str]:
+        """The folded names of the assets that have a fault, or lately had one."""
+        with self._database.reading() as connection:
+            ids = [int(key.removeprefix(_KEY)) for key in connection.scalars(select(_state.key).where(_OURS))]
+            queries = (select(_assets.key).where(_assets.id.in_(some)) for some in slices(ids))
+            return {name for query in queries for name in connection.scalars(query)}
+
     def standing(self, assets: Collection[str]) -> dict[str, list[SensorFault]]:
         """The faults of those of the assets that have some, the oldest first."""
         if not assets:
@@ -66,7 +74,7 @@ class SensorFaults:
 
 def settle_discarded(connection: Connection, digests: Select[Any]) -> None:
     """The rejects with these digests are about to go, having been read or discarded."""
-    query = select(_state.key, _state.value).where(func.substr(_state.key, 1, len(_KEY)) == _KEY)
+    query = select(_state.key, _state.value).where(_OURS)
     kept = _parsed(connection.execute(query))
     wanted = {fault.reject for faults in kept.values() for fault in faults if fault.stands}
     gone = wanted.intersection(digest.hex() for digest in connection.scalars(digests)) if wanted else set()

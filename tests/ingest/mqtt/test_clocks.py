@@ -83,6 +83,13 @@ def test_true_backfill_is_stored(feed):
     assert not faults_in(feed.store)
 
 
+def test_a_reading_stored_while_the_hosts_clock_was_fast_does_not_make_later_ones_late(feed):
+    feed.wait(days=365)
+    feed.send(at(feed.now, 9.0))
+    feed.wait(days=-365)
+    assert feed.send(at(feed.now, 4.0)) == (1, [])
+
+
 def test_a_retry_does_not_file_what_was_held_back(feed):
     feed.send(at(feed.now - YEAR, 4.0))
     assert (feed.retry().stored, feed.store.rejects.count()) == (0, 1)

@@ -70,7 +70,8 @@ class Batch:
 
     def without_reading(self) -> int:
         """How many of the messages gave no reading."""
-        return len(self.messages) - len(np.unique(self.candidates.delivery[self.accepted()]))
+        deliveries = self.candidates.delivery[self.accepted()] if self._refused else self.candidates.delivery
+        return len(self.messages) - len(set(deliveries.tolist()))
 
     def _note(self, delivery: int, findings: Findings, first_row: int) -> None:
         self.mappings.update(findings.mappings)

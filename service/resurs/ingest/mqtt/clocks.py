@@ -3,7 +3,7 @@
 Both send old times. History is harmless if it is true, so it is held back only for one of the signs below.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -18,9 +18,9 @@ from resurs.records import Readings, Series
 from resurs.register.assets import Register
 from resurs.store.newest import NewestDay
 
-# Where clocks start when they lose power. The validation refuses 1970 for every source.
-_CLOCK_STARTS_US = [to_us(datetime(year, 1, 1, tzinfo=UTC)) for year in (1980, 2000)]
-_AFTER_START_US = (-DAY_US, 31 * DAY_US)  # a day early, for any zone
+# Clocks start in these years when they lose power. The validation refuses 1970 for every source.
+_CLOCK_STARTS = [to_us(datetime(year, 1, 1, tzinfo=UTC)) // DAY_US for year in (1980, 2000)]
+_FIRST_DAYS = {start + day for start in _CLOCK_STARTS for day in range(-1, 31)}  # a day early, for any zone
 # The way that a quantity goes with age. An older reading cannot lie further that way than a newer one.
 _AGEING = {Quantity.THICKNESS: -1, Quantity.CRACK_LENGTH: 1, Quantity.CRACK_DEPTH: 1, Quantity.CYCLES: 1}
 _SCATTER = 0.1  # of the newest reading, and at least so much in the quantity's unit:
@@ -52,6 +52,35 @@ class Screened(NamedTuple):
     timely: Bools  # by reading: its time shows that the sensor's clock is right
 
 
+class _Groups:
+    """Some readings, by message and series."""
+
+    def __init__(self, readings: Readings, rows: Ints) -> None:
+        self._readings = readings
+        key = readings.delivery[rows] * len(readings.series) + readings.index[rows]
+        order = np.argsort(key, kind="stable")
+        self.rows, key = rows[order], key[order]
+        first = np.ones(len(rows) + 1, dtype=bool)
+        first[1:-1] = key[1:] != key[:-1]
+        self.edges = np.flatnonzero(first)
+
+    def rows_of(self, group: int) -> Ints:
+        return self.rows[self.edges[group] : self.edges[group + 1]]
+
+    def summaries(self, arrived_us: Ints) -> Iterator[tuple[int, int, int, float, float]]:
+        """Each one's series, latest time, arrival, and least and greatest value."""
+        readings, starts = self._readings, self.edges[:-1]
+        values, firsts = readings.value[self.rows], self.rows[starts]
+        return zip(
+            readings.index[firsts].tolist(),
+            np.maximum.reduceat(readings.time_us[self.rows], starts).tolist(),
+            arrived_us[firsts].tolist(),
+            np.minimum.reduceat(values, starts).tolist(),
+            np.maximum.reduceat(values, starts).tolist(),
+            strict=True,
+        )
+
+
 class ClockWatch:
     def __init__(self, recall: Recall = lambda _: {}) -> None:
         self._recall = recall
@@ -69,36 +98,23 @@ class ClockWatch:
 
         `arrived_us` is by reading, and 0 for a retained message. The clocks `in_doubt` were wrong last time.
         """
-        timely, untimely = np.ones(len(readings), dtype=bool), []
-        rows = np.flatnonzero(judged)
-        if not len(rows):
-            return Screened([], timely)
-        rows = rows[np.lexsort((readings.index[rows], readings.delivery[rows]))]
-        new = np.diff(readings.index[rows], prepend=-1) | np.diff(readings.delivery[rows], prepend=-1)
-        starts = np.flatnonzero(new)
-        edges = [*starts.tolist(), len(rows)]
-        groups = (
-            readings.index[rows[starts]],
-            np.maximum.reduceat(readings.time_us[rows], starts),
-            arrived_us[rows[starts]],
-            np.minimum.reduceat(readings.value[rows], starts),
-            np.maximum.reduceat(readings.value[rows], starts),
-        )
-        sensors, held = self._known(readings.series, register), []
-        for at, (index, time_us, came_us, low, high) in enumerate(
-            zip(*(g.tolist() for g in groups), strict=True)
-        ):
+        timely = np.ones(len(readings), dtype=bool)
+        groups = _Groups(readings, np.flatnonzero(judged))
+        sensors = self._known(readings.series, register) if len(groups.rows) else []
+        held, on_time = [], []
+        for at, (index, time_us, came_us, low, high) in enumerate(groups.summaries(arrived_us)):
             sensor, series = sensors[index], readings.series[index]
-            if time_us >= sensor.newest_us - CLOCK_SKEW_US and 0 < came_us < time_us + YEAR_US:
+            prompt = came_us > 0 and came_us - time_us <= CLOCK_SKEW_US
+            in_order = time_us >= sensor.newest_us - CLOCK_SKEW_US and 0 < came_us < time_us + YEAR_US
+            on_time.append(prompt or in_order)
+            if prompt or in_order:
                 sensor.run = 0
-            else:
-                untimely.append(at)
-                if sign := _sign(sensor, series, time_us, came_us, (low, high), series in in_doubt):
-                    held.append((rows[edges[at] : edges[at + 1]], time_us, _reason(time_us, sign)))
-                    continue
-            if time_us >= sensor.newest_us:
+            elif sign := _sign(sensor, series, time_us, came_us, (low, high), series in in_doubt):
+                held.append((groups.rows_of(at), time_us, _reason(time_us, sign)))
+                continue
+            if prompt or time_us >= sensor.newest_us:
                 sensor.newest_us, sensor.low, sensor.high = time_us, low, high
-        timely[rows] = ~np.isin(np.cumsum(new != 0) - 1, untimely)
+        timely[groups.rows] = np.repeat(on_time, np.diff(groups.edges))
         return Screened(held, timely)
 
     def forget(self) -> None:
@@ -123,9 +139,8 @@ def _sign(
     sensor: _Sensor, series: Series, time_us: int, came_us: int, values: tuple[float, float], in_doubt: bool
 ) -> str | None:
     """Why a time that runs backwards, or is over a year old, is a wrong clock's. None for history."""
-    for start_us in _CLOCK_STARTS_US:
-        if _AFTER_START_US[0] <= time_us - start_us < _AFTER_START_US[1]:
-            return "is what a clock shows after a reset"
+    if time_us // DAY_US in _FIRST_DAYS:
+        return "is what a clock shows after a reset"
     if time_us < sensor.earliest_us:
         return "is over a year before the asset entered service"
     if not came_us:

@@ -20,6 +20,7 @@ from resurs.ingest.statuses import is_good, says_bad, words_of
 
 _KEPT = 20  # fields of one role and subject in one object; any of them has the same effect
 _OWN_WORDS = 6
+_LONGEST_KEY = 200
 _SETTLE = "If it does not matter, list it in ignore in the MQTT settings"
 
 
@@ -40,6 +41,28 @@ class Rules:
         self.good_status = good_status
         pattern = re.compile("|".join(map(translate, ignore)) or "(?!)")
         self.ignores = lru_cache(4096)(lambda key: bool(pattern.match(key)))
+        self._is_aside = lru_cache(4096)(
+            lambda key: field_name(key).role is Role.HARMLESS or self.ignores(key)
+        )
+        self._is_idle = lru_cache(50_000, typed=True)(self._tells_nothing)
+
+    def all_idle(self, item: dict[str, Any], but: Collection[str]) -> bool:
+        """Whether the other fields plainly have no bearing on a lone reading. It is quick, and may say no."""
+        for key, content in item.items():
+            if key in but or (len(key) <= _LONGEST_KEY and self._is_aside(key)):
+                continue
+            short = type(content) in (int, bool) or (type(content) is str and len(content) <= _LONGEST_KEY)
+            if not short or len(key) > _LONGEST_KEY or not self._is_idle(key, content):
+                return False
+        return True
+
+    def _tells_nothing(self, key: str, content: str | int) -> bool:
+        holder = Holder({key: content}, self)
+        if any(map(holder.telling, Role)):
+            return False
+        return field_name(key).role in (Role.STATUS, Role.IDENTITY) or (
+            field_name(key).role is Role.PLACE and "point" not in key.lower()
+        )
 
     def fields_in(self, node: Any, key: str = "", listed: bool = False) -> Iterator[Field]:
         """All that lie in a node, at any depth, but for the empty, the harmless and the ignored."""
@@ -48,8 +71,8 @@ class Rules:
                 yield from self.fields_in(item, key, True)
         elif isinstance(node, dict):
             for own, child in node.items():
-                inner = (f"{key}.{own}" if key else own)[-200:]
-                if field_name(inner).role is not Role.HARMLESS and not self.ignores(inner):
+                inner = (f"{key}.{own}" if key else own)[-_LONGEST_KEY:]
+                if not self._is_aside(inner):
                     yield from self.fields_in(child, inner, listed)
         elif node is not None and node != "":
             yield Field(key, field_name(key), node, listed)

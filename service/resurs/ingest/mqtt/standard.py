@@ -42,7 +42,7 @@ class StandardRoute:
             self._read_array(document, arrived_us, findings)
             return
         try:
-            findings.found.append(self._reading(document, self._label, [], findings))
+            findings.found.append(self._reading(document, self._label, None, findings))
         except ValueError as error:
             findings.faults.append(Fault(str(error), self._whose(document, self._label)))
 
@@ -78,16 +78,16 @@ class StandardRoute:
         point = self._label.point or record.get("bn", "").rstrip(":/._-")
         return item, self._label._replace(quantity=name, point=point)
 
-    def _reading(self, item: Any, label: Label, others: list[Field], findings: Findings) -> Found:
-        """Adds the item's other fields to `others`."""
+    def _reading(self, item: Any, label: Label, others: list[Field] | None, findings: Findings) -> Found:
+        """An array's item adds its other fields to `others`."""
         if type(item) is not dict:
             return label, None, payloads.number(item)
         if "value" not in item:
             raise ValueError(
                 f"there is no 'value' among {payloads.keys_of(item)}; other forms need a mapping"
             )
-        if not _KEYS.issuperset(item):
-            item = self._with_other_fields(item, label, others, findings)
+        if not _KEYS.issuperset(item) and (others is not None or not self._rules.all_idle(item, _KEYS)):
+            item = self._with_other_fields(item, label, [] if others is None else others, findings)
         time, point, unit = item.get("time"), item.get("point"), item.get("unit", "")
         if point is not None or unit != label.unit:
             point = label.point if point in (None, "") else payloads.name("point", point)

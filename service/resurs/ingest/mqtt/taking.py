@@ -1,5 +1,6 @@
 """A batch's way into the store: read, validate, screen the clocks, store, note the faults."""
 
+import time
 from collections.abc import Sequence
 from functools import partial
 
@@ -16,9 +17,12 @@ from resurs.ingest.validation import Checked
 from resurs.methods.arrays import Bools
 from resurs.records import Outcome, Reject, Series, Source
 from resurs.register.assets import Register
+from resurs.register.names import fold
 from resurs.settings import Settings
 from resurs.store.newest import newest_days
-from resurs.store.sensor_faults import SensorFaults
+from resurs.store.sensor_faults import SensorFault, SensorFaults
+
+_ASK_S = 1.0
 
 
 class LiveIntake:
@@ -29,6 +33,9 @@ class LiveIntake:
         self._intake = intake
         self._clocks = ClockWatch(partial(newest_days, intake.store.database))
         self._register = intake.validator.register
+        self._faults = SensorFaults(intake.store.database)
+        self._faulty: set[str] = set()
+        self._ask_at = 0.0
         self.adopt(settings)
 
     def adopt(self, settings: Settings) -> None:
@@ -54,19 +61,24 @@ class LiveIntake:
             self._clocks.forget()
         batch = Batch(self.reader, messages)
         checked = validator.check(batch.candidates, now)
-        series, faults = checked.readings.series, SensorFaults(intake.store.database)
-        standing = faults.standing(
-            [name for name in {one.asset for one in series} if self._register.find(name)]
-        )
-        in_doubt = sensors.with_wrong_clocks(series, standing)
+        standing = self._standing(checked.readings.series)
+        in_doubt = sensors.with_wrong_clocks(checked.readings.series, standing)
         checked, timely = screened(batch, checked, self._clocks, self._register, in_doubt)
         outcome = intake.keep(source, [part_of(checked, batch.refuse, [*batch.unread, *failed])])
         if batch.complaints or standing:
             news = sensors.News(batch, self._register, to_us(now))
             news.note_good({*news.bad, *standing}, timely)
-            faults.change(news.assets(standing), news.applied)
+            self._faults.change(news.assets(standing), news.applied)
+            self._faulty |= set(map(fold, news.bad))
         self.nodes.save()
         return batch, outcome
+
+    def _standing(self, series: Sequence[Series]) -> dict[str, list[SensorFault]]:
+        """Few assets have faults. Which they are is asked only now and then, for those of other ingesters."""
+        if time.monotonic() >= self._ask_at:
+            self._faulty, self._ask_at = self._faults.assets(), time.monotonic() + _ASK_S
+        names = {one.asset for one in series} if self._faulty else ()
+        return self._faults.standing([name for name in names if fold(name) in self._faulty])
 
 
 def screened(
