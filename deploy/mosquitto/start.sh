@@ -10,4 +10,11 @@ for file in /run/secrets/mqtt/*; do
 done >/mosquitto/data/passwords
 mosquitto_passwd -U /mosquitto/data/passwords
 
-exec mosquitto -c /mosquitto/config/mosquitto.conf
+# Only the debug log names a publish that the ACL denies. It also has a line for each packet, which is left out.
+rm -f /mosquitto/data/log
+mkfifo /mosquitto/data/log
+# mawk needs -W interactive to pass each line on at once. The others say that they ignore it.
+awk -W interactive '!/^[^ ]* (Received|Sending|No will|Will message|\t)/ { print; fflush() }' \
+  </mosquitto/data/log >&2 &
+
+exec mosquitto -c /mosquitto/config/mosquitto.conf 2>/mosquitto/data/log

@@ -1,7 +1,11 @@
 """Passwords and TLS, against a real Mosquitto."""
 
+import getpass
 import logging
+import os
+import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -9,7 +13,7 @@ from resurs.errors import ResursError
 from resurs.ingest.mqtt.clients import publisher, tls_context
 from resurs.settings.mqtt import MqttSettings
 from tests.support.mqtt import Ingester, numbered, publish
-from tests.support.servers import Mosquitto, program
+from tests.support.servers import Mosquitto, Server, free_port, program
 from tests.support.waiting import wait_for
 
 PASSWORD = "s3cr@t/word"
@@ -95,6 +99,29 @@ def test_a_filter_that_the_acl_forbids_shows_as_no_message_ever(guarded, tmp_pat
         allowed.readings(1)
     assert blind.metric("mqtt_last_message_timestamp_seconds") == 0
     assert allowed.metric("mqtt_last_message_timestamp_seconds") > 0
+
+
+def test_the_shipped_broker_logs_a_publish_that_its_acl_denies(tmp_path):
+    port = free_port()
+    moved = {
+        "/mosquitto/config": tmp_path,
+        "/mosquitto/data": tmp_path / "data",
+        "/run/secrets/mqtt": tmp_path / "users",
+    }
+    for path in (Path(__file__).parents[3] / "deploy/mosquitto").iterdir():
+        text = path.read_text().replace(
+            "listener 1883 0.0.0.0", f"user {getpass.getuser()}\nlistener {port} 127.0.0.1"
+        )
+        (tmp_path / path.name).write_text(re.sub("|".join(moved), lambda old: str(moved[old[0]]), text))
+    for folder in ("data", "users"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "users/W-7").write_text(PASSWORD)
+    search = {"PATH": f"{Path(program('mosquitto', 'mosquitto')).parent}:{os.environ['PATH']}"}
+    with Server(["sh", tmp_path / "start.sh"], port, tmp_path / "log", env=search) as broker:
+        messages = [("resurs/W-7/crack", "4.1"), ("resurs/N2-101/wall", "9.6")]
+        publish(broker, messages, prepare=lambda client: client.username_pw_set("W-7", PASSWORD))
+        wait_for(lambda: re.search("Denied PUBLISH.*resurs/N2-101/wall", broker.output()), broker.output)
+        assert "resurs/W-7/crack" not in broker.output()
 
 
 def test_tls_with_a_client_certificate(encrypted, certificates, tmp_path):
