@@ -8,13 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resurs.clock import DAY_US, SECOND_US, from_us, iso, to_us
+from resurs.clock import CLOCK_SKEW_US, DAY_US, SECOND_US, from_us, iso, to_us
 from resurs.ingest.labels import Label, Meaning, meaning_of
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.records import Quantity, Readings, Series
 from resurs.register.assets import Register
-
-CLOCK_SKEW_US = 300 * SECOND_US  # how far a sensor's clock may run ahead
 
 _EARLIEST_US = to_us(datetime(1950, 1, 1, tzinfo=UTC))
 # January 1970 is a clock that was not set, or seconds taken for milliseconds. Zones reach +14 h.

@@ -2,6 +2,7 @@
 
 import gzip
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 from paho.mqtt.client import Client
@@ -12,6 +13,7 @@ from sparkplub_b_packets.core.sparkplug_b_pb2 import Payload
 from resurs.errors import StoreUnavailableError
 from resurs.ingest.mqtt.messages import Message
 from tests.support.mqtt import Feed, Ingester, faults_in, publish, register_of
+from tests.support.sites import resurs
 from tests.support.waiting import wait_for
 
 TYPES = tahu.MetricDataType
@@ -21,7 +23,7 @@ MAPPING = {
     "tag": "Wall/{point}",
     "quantity": "thickness",
 }
-TEN_MS = 1_778_839_200_000
+TEN_MS = 1_778_839_200_000  # 2026-05-15, 10:00
 ELBOW = ("thickness at point elbow", "offline")
 
 
@@ -205,8 +207,20 @@ def test_with_no_birth_a_unit_is_not_guessed(sqlite_store):
     assert ("tee", 5.08) in node.values()
 
 
-def test_any_bytes_are_read_or_refused(node):
+def test_the_shipped_example_reads_a_birth_from_a_file(tmp_path):
+    config = Path(__file__).parents[3] / "config/mqtt-sparkplug.toml"
+    (tmp_path / "birth").write_bytes(
+        message(0, ("PT101/PV", 1, 400.0), ("Wall/tee", 2, 9.6)).SerializeToString()
+    )
+    for name, expected in (("NBIRTH/edge-1", ("pressure", 40)), ("DBIRTH/edge-1/N2-101", ("thickness", 9.6))):
+        arguments = ("--format", "json", f"spBv1.0/pad/{name}", f"@{tmp_path}/birth")
+        rows = resurs("mqtt", "try", "-c", config, *arguments).json()
+        assert [(row["quantity"], row["value"]) for row in rows] == [expected]
+
+
+def test_a_damaged_birth_is_read_or_refused(node):
     good = device_birth().SerializeToString()
-    for at in range(0, len(good), 3):
-        node.live.reader.read(Message(topic("DBIRTH"), good[:at] + b"\xff" + good[at + 1 :], 1))
+    for at in range(len(good)):
+        findings = node.live.reader.read(Message(topic("DBIRTH"), good[:at] + b"\xff" + good[at + 1 :], 1))
+        assert findings.found or findings.faults or findings.offline
     assert "not a Sparkplug B" in node.send(b'{"value": 9.6}', topic=topic("DDATA"))[1][0]

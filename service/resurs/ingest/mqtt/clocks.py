@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resurs.clock import DAY_US, SECOND_US, YEAR_US, from_us, iso, to_us
-from resurs.ingest.validation import CLOCK_SKEW_US
+from resurs.clock import CLOCK_SKEW_US, DAY_US, SECOND_US, YEAR_US, from_us, iso, to_us
 from resurs.methods.arrays import Bools, Ints
 from resurs.quantities import Quantity
 from resurs.records import Readings, Series

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from resurs.clock import DAY_US, SECOND_US
+from resurs.clock import CLOCK_SKEW_US, DAY_US, SECOND_US
 from resurs.ingest.labels import Label, find_quantity
 from resurs.ingest.mqtt.batch import Batch, Complaint
-from resurs.ingest.validation import CLOCK_SKEW_US, is_unset_clock
+from resurs.ingest.validation import is_unset_clock
 from resurs.methods.arrays import Bools
 from resurs.records import Series
 from resurs.register.assets import Register
