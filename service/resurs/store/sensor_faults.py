@@ -28,6 +28,7 @@ class FaultKind(StrEnum):
 @dataclass(frozen=True)
 class SensorFault:
     sensor: str  # such as "thickness at point elbow", or a topic where the reading is not known
+    point: str | None  # None for a topic
     kind: FaultKind
     reason: str  # the latest
     since_us: int

@@ -3,7 +3,10 @@
 import pytest
 
 from resurs.ingest.mqtt.sensors import MOST_FAULTS
+from resurs.site import load_site
+from resurs.store import Store
 from tests.support.mqtt import TOPIC, Feed, faults_in
+from tests.support.sites import resurs
 
 REFUSED = ("thickness at point p1", "refused")
 
@@ -58,3 +61,24 @@ def test_what_a_filter_leaves_out_is_nobodys_fault(sqlite_store):
 def test_an_assets_faults_are_bounded(feed):
     feed.send([{"point": n, "value": -1} for n in range(MOST_FAULTS + 50)])
     assert len(faults_in(feed.store)) == MOST_FAULTS
+
+
+def test_the_asset_alerts_and_says_why_until_it_is_settled(config):
+    def assessed(*options):
+        [result] = resurs("assess", "N2-101", "-c", config, "--format", "json", *options).json()["assets"]
+        return result["reasons"]
+
+    site = load_site(config)
+    with Store.open(site.settings) as store:
+        feed = Feed(store, site.register)
+        feed.send({"time": "2026-05-15T10:00:00Z", "value": 9.6})
+        feed.wait(days=2)
+        feed.send({"time": "2000-01-01T00:00:12Z", "value": 1.0}, {"point": "a\0\ud800", "value": 9.6})
+    assert "a reading of 1 mm was dated 26" in assessed()["ReadingSuspect"]
+    assert "ReadingSuspect" not in assessed("--as-of", "2026-05-16")
+    assert [row["fault"] for row in resurs("mqtt", "faults", "-c", config, "--format", "json").json()] == [
+        *("clock", "refused")
+    ]
+    assert "1 stored" in resurs("mqtt", "settle", "n2-101", "--date-by", "arrival", "-c", config).out
+    assert "WallBelowMinimum" in assessed()
+    assert "No sensor has a fault" in resurs("mqtt", "faults", "-c", config).out

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +28,14 @@ _RELAPSES, _RELAPSE_US, _QUIET_US = 3, 7 * DAY_US, 3600 * SECOND_US
 _Key = tuple[str, FaultKind]  # with the sensor's name folded
 
 
+class _Sensor(NamedTuple):
+    asset: str
+    name: str
+    point: str | None
+
+
 def sensor_name(quantity: str, point: str) -> str:
-    return quantity.replace("_", " ") + (f" at point {point[:MAX_NAME_LENGTH]}" if point else "")
+    return quantity.replace("_", " ") + (f" at point {point}" if point else "")
 
 
 def with_wrong_clocks(series: Iterable[Series], standing: Mapping[str, Sequence[SensorFault]]) -> set[Series]:
@@ -48,25 +55,25 @@ class News:
         self.bad: dict[str, dict[_Key, tuple[int, SensorFault]]] = defaultdict(dict)
         self._good: dict[str, dict[_Key, int]] = defaultdict(dict)
         for complaint in sorted(batch.complaints, key=lambda complaint: complaint.delivery):
-            for asset, sensor in self._whose(complaint.fault.label, complaint.delivery):
-                key = fold(sensor), self._kind(complaint)
+            for sensor in self._whose(complaint.fault.label, complaint.delivery):
+                asset, key = sensor.asset, (fold(sensor.name), self._kind(complaint))
                 if self.bad[asset].get(key, (-1,))[0] < complaint.delivery:
                     self.bad[asset][key] = complaint.delivery, self._fault(sensor, key[1], complaint)
 
     def note_good(self, assets: Iterable[str], timely: Bools) -> None:
         """For these assets. `timely` marks the candidates whose time vouches for their clock."""
         batch, candidates, wanted = self._batch, self._batch.candidates, set(assets)
-        labels = [self._sensor(label) or ("", "") for label in candidates.labels]
+        labels = [self._sensor(label) or _Sensor("", "", None) for label in candidates.labels]
         rows = batch.accepted()
         rows = rows[~batch.backfill[rows] & (batch.arrived_us[candidates.delivery[rows]] > 0)]
-        of_wanted = np.array([asset in wanted for asset, _ in labels], dtype=np.bool_)
+        of_wanted = np.array([sensor.asset in wanted for sensor in labels], dtype=np.bool_)
         rows = rows[of_wanted[candidates.index[rows]]]
         senders: dict[str, str] = {}
         for row in rows.tolist():
-            asset, sensor = labels[candidates.index[row]]
+            asset, sensor, _ = labels[candidates.index[row]]
             delivery = int(candidates.delivery[row])
             if (topic := batch.messages[delivery].topic) not in senders:
-                senders[topic] = batch.reader.sender(topic)[0]
+                senders[topic] = _printable(batch.reader.sender(topic)[0])
             for kind in FaultKind:
                 if timely[row] or kind is not FaultKind.CLOCK:
                     self._good[asset] |= {(fold(name), kind): delivery for name in (sensor, senders[topic])}
@@ -104,19 +111,19 @@ class News:
         relapsing = fault.episodes >= _RELAPSES and fault.kind is not FaultKind.OFFLINE
         return not relapsing or abs(self._now_us - fault.last_us) >= _QUIET_US
 
-    def _whose(self, label: Label | None, delivery: int) -> list[tuple[str, str]]:
+    def _whose(self, label: Label | None, delivery: int) -> list[_Sensor]:
         if label and (known := self._sensor(label)):
             return [known]
         sender, names = self._batch.reader.sender(self._batch.messages[delivery].topic)
         assets = (
             self._register.find(name[: 2 * MAX_NAME_LENGTH]) for name in ([label.asset] if label else names)
         )
-        return [(asset.id, sender) for asset in assets if asset]
+        return [_Sensor(asset.id, _printable(sender), None) for asset in assets if asset]
 
-    def _sensor(self, label: Label) -> tuple[str, str] | None:
+    def _sensor(self, label: Label) -> _Sensor | None:
         asset, quantity = self._register.find(label.asset), find_quantity(label.quantity)
-        point = "" if is_gap(tidy(label.point)) else tidy(label.point)
-        return (asset.id, sensor_name(quantity, point)) if asset and quantity else None
+        point = "" if is_gap(tidy(label.point)) else _printable(tidy(label.point)[:MAX_NAME_LENGTH])
+        return _Sensor(asset.id, sensor_name(quantity, point), point) if asset and quantity else None
 
     def _kind(self, complaint: Complaint) -> FaultKind:
         if complaint.reject is None:
@@ -124,12 +131,14 @@ class News:
         wrong_time = complaint.row is not None and has_wrong_time(self._batch, complaint.row)
         return FaultKind.CLOCK if wrong_time else FaultKind.REFUSED
 
-    def _fault(self, sensor: str, kind: FaultKind, complaint: Complaint) -> SensorFault:
+    def _fault(self, sensor: _Sensor, kind: FaultKind, complaint: Complaint) -> SensorFault:
         reason = complaint.fault.reason
         if kind is FaultKind.CLOCK and complaint.row is not None:
             reason = self._about_clock(complaint.row)
         digest = digest_of(complaint.reject).hex() if complaint.reject else ""
-        return SensorFault(sensor, kind, reason, self._now_us, self._now_us, digest)
+        return SensorFault(
+            sensor.name, sensor.point, kind, _printable(reason), self._now_us, self._now_us, digest
+        )
 
     def _about_clock(self, row: int) -> str:
         candidates = self._batch.candidates
@@ -147,6 +156,11 @@ def has_wrong_time(batch: Batch, row: int) -> bool:
     time_us = int(batch.candidates.time_us[row])
     arrived_us = int(batch.arrived_us[batch.candidates.delivery[row]])
     return row in batch.held_us or bool(is_unset_clock(time_us)) or 0 < arrived_us < time_us - CLOCK_SKEW_US
+
+
+def _printable(text: str) -> str:
+    """A sender's text goes into alerts and results, which take no NUL or lone surrogate."""
+    return text if text.isprintable() else ascii(text)[1:-1]
 
 
 def _key(fault: SensorFault) -> _Key:
