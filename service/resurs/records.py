@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from resurs.methods.arrays import Bools, Floats, Ints
+from resurs.methods.segments import Segments
 from resurs.quantities import Quantity as Quantity
 
 
@@ -116,6 +118,28 @@ class Selection:
     corrected: bool = False  # also those that were retracted or superseded
 
 
+PA_PER_MPA = 1e6
+CYCLE_BIN = np.dtype([("place", "<i2"), ("count", "<u4"), ("sum_pa", "<f8")])  # closed cycles of like range
+PAUSE = np.dtype([("end_us", "<i8"), ("length_us", "<i8")])  # the time between two readings
+SPIKE = np.dtype([("time_us", "<i8"), ("value_mpa", "<f8"), ("height_mpa", "<f8")])
+
+
+class ByDay(NamedTuple):
+    days: Segments
+    items: NDArray[Any]
+
+
+class PressureRecord(NamedTuple):
+    """A pressure sensor's rainflow count, for each day on which it was read."""
+
+    first_us: int  # of its first reading
+    last_us: Ints  # of each day's last reading
+    cycles: ByDay  # CYCLE_BIN: those that closed that day
+    residues: ByDay  # MPa: the residue before the first day, and then at the end of each
+    pauses: ByDay  # PAUSE: the few longest that ended that day
+    spikes: ByDay  # SPIKE: the few lone readings that leapt furthest, up or down
+
+
 @dataclass(frozen=True)
 class History:
     """Daily summaries of many series. Series `i` has the rows `start[i]:start[i + 1]`, oldest first.
@@ -135,6 +159,7 @@ class History:
     samples: Mapping[int, Floats]  # by row, for days with several unnamed readings: their values, sorted
     # By row, for days with readings that were confirmed and still stand: their values, oldest first.
     confirmed_values: Mapping[int, Floats] = field(default_factory=dict)
+    pressure: Mapping[Series, PressureRecord] = field(default_factory=dict)
 
     @property
     def confirmed(self) -> Bools:
@@ -148,8 +173,9 @@ class History:
         lengths = np.diff(self.start)[chosen]
         start = np.concatenate(([0], np.cumsum(lengths)))
         rows = np.repeat(self.start[chosen] - start[:-1], lengths) + np.arange(start[-1])
+        series = [self.series[i] for i in chosen.tolist()]
         return type(self)(
-            series=[self.series[i] for i in chosen.tolist()],
+            series=series,
             start=start,
             latest=self.latest[chosen],
             latest_time_us=self.latest_time_us[chosen],
@@ -160,6 +186,7 @@ class History:
             count=self.count[rows],
             samples=_of_rows(self.samples, rows),
             confirmed_values=_of_rows(self.confirmed_values, rows),
+            pressure=self.pressure and {one: self.pressure[one] for one in series if one in self.pressure},
         )
 
 

@@ -11,6 +11,9 @@ from resurs.clock import now
 from resurs.records import Event, EventType, Selection
 from resurs.site import load_site
 from resurs.store import Store, schema
+from resurs.store.audit import Action
+from resurs.store.point_facts import Fact
+from resurs.store.users import UserRole
 from tests.support.batches import at, survey
 from tests.support.sites import put, resurs, write_site
 
@@ -41,6 +44,12 @@ def full(tmp_path, store_url):
         )
         store.corrections.retract(Selection(value=5), "a slip")
         store.corrections.confirm(Selection(value=9.5), "read twice")
+        source = put(store, [("W-7", "pressure", "", "2024-05-15", 20)], "logger.csv").source
+        store.point_facts.add(source, [Fact("W-7", "1", "wall", 0, 10.0)])
+        store.settle()
+        store.users.put("anna", UserRole.ENGINEER, "a hash")
+        store.users.open_session(store.users.find("anna"), "token", now(), now())
+        store.audit.add("anna", Action.RETRACT, "a reading", "a slip", asset="W-7")
         store.events.add([Event("W-7", EventType.IN_SERVICE, at("2020-01-01"))])
         store.results.save(assess_site(load_site(config), store, now()))
     assert all(contents(config).values())
@@ -49,7 +58,7 @@ def full(tmp_path, store_url):
 
 def test_a_backup_restores_whole_and_the_store_goes_on(full, tmp_path, store_url):
     before = contents(full)
-    assert "with 4 readings" in resurs("backup", tmp_path / "copy.db", "-c", full).out
+    assert "with 5 readings" in resurs("backup", tmp_path / "copy.db", "-c", full).out
     fresh = write_site(tmp_path / "new")
     assert resurs("restore", tmp_path / "copy.db", "-c", fresh).code == 0
     assert contents(fresh) == before
@@ -62,12 +71,12 @@ def test_a_backup_restores_whole_and_the_store_goes_on(full, tmp_path, store_url
         put(store, [("other", "thickness", "", "2025-01-01", 8), ("later", "thickness", "", "2025-01-01", 7)])
         assert [r.value for r in store.readings.each(Selection(assets=["later"]))] == [7]
     [kept] = full.parent.glob("resurs-before-restore-*.db")
-    assert "Restored 5 readings" in resurs("restore", kept, "--replace", "-c", fresh).out
+    assert "Restored 6 readings" in resurs("restore", kept, "--replace", "-c", fresh).out
 
 
 def test_a_site_moves_to_postgres_whole(full, tmp_path, postgres):
     url = postgres.new_database()
-    assert "Copied 4 readings" in resurs("move", url, "-c", full).out
+    assert "Copied 5 readings" in resurs("move", url, "-c", full).out
     moved = write_site(tmp_path / "new", store_url=url)
     assert contents(moved) == contents(full)
     with opened(moved) as store:

@@ -1,16 +1,24 @@
 """Lists stored readings."""
 
+import sys
+from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from resurs.cli.options import DEFAULT_CONFIG, Config, Format, FormatOption, opened, parse_time
+from resurs.cli.options import DEFAULT_CONFIG, Config, Format, opened, parse_time
 from resurs.cli.output import print_rows
 
 app = typer.Typer()
 
-_CANONICAL = ("asset", "quantity", "point", "time", "value", "unit")
 _TABLE_ROWS = 1000
+
+
+class ReadingsFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+    PARQUET = "parquet"
 
 
 @app.command()
@@ -24,16 +32,27 @@ def readings(
         bool,
         typer.Option("--audit", help="Add each one's source, and those that were retracted or superseded."),
     ] = False,
-    format: FormatOption = Format.TABLE,
+    format: Annotated[
+        ReadingsFormat, typer.Option("--format", help="How to print the result.")
+    ] = ReadingsFormat.TABLE,
     config: Config = DEFAULT_CONFIG,
 ) -> None:
-    """List stored readings, each in its quantity's unit. As CSV they import again unchanged."""
+    """List stored readings, each in its quantity's unit. As CSV they import again unchanged.
+
+    They can also be Parquet: resurs readings --format parquet > readings.parquet
+    """
     from itertools import islice
 
     from resurs.assess.assessor import watched
     from resurs.ingest.labels import find_quantity
+    from resurs.publish.columnar import write_parquet
+    from resurs.publish.reading_rows import reading_rows
     from resurs.records import Quantity, Selection
 
+    if format is ReadingsFormat.PARQUET and sys.stdout.isatty():
+        raise typer.BadParameter(
+            "Parquet is not for a terminal. Add: > readings.parquet", param_hint="--format"
+        )
     if quantity and not find_quantity(quantity):
         raise typer.BadParameter(f"choose from {', '.join(Quantity)}", param_hint="--quantity")
     with opened(config) as (site, store):
@@ -47,18 +66,11 @@ def readings(
         )
         if assets and not audit:
             watched(site.register, store, assets)  # a mistyped name is an error, not an empty list
-        sources = (
-            {source.id: f"{source.id}: {source.name}" for source in store.sources.recent()} if audit else {}
-        )
-        with_confirmation = audit or format is not Format.CSV  # the plain CSV is the canonical table
-        rows = (
-            (r.asset, r.quantity.value, r.point, r.time, r.value, r.quantity.unit)
-            + ((sources.get(r.source_id), r.stamped, r.correction) if audit else ())
-            + (r.confirmation,) * with_confirmation
-            for r in store.readings.each(selection)
-        )
-        columns = _CANONICAL + (("source", "stamped", "correction") if audit else ())
-        columns += ("confirmed",) * with_confirmation
-        print_rows(columns, islice(rows, _TABLE_ROWS) if format is Format.TABLE else rows, format)
+        columns, rows = reading_rows(store, selection, confirmed=format.value in ("table", "json"))
+        if format is ReadingsFormat.PARQUET:
+            write_parquet(sys.stdout.buffer, columns, rows)
+            return
+        shown = islice(rows, _TABLE_ROWS) if format is ReadingsFormat.TABLE else rows
+        print_rows(columns, shown, Format(format.value))
         if next(rows, None):
             typer.echo(f"These are the first {_TABLE_ROWS:,}. --format csv gives all.", err=True)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from resurs.methods.arrays import Floats
 
 _FEW_POINTS = 48  # a plain loop counts so many faster than NumPy does
-_LEAST_YIELD = 1 / 32  # the share of the points that a pass over all of them must remove, to be worth another
+_LEAST_YIELD = 1 / 32  # the share of the points that a pass must remove, to be worth another
 
 
 class Rainflow(NamedTuple):

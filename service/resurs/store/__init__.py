@@ -11,7 +11,7 @@ from resurs.clock import Clock, now
 from resurs.methods.arrays import Ints
 from resurs.records import Baseline, History, Quantity
 from resurs.settings import Limits, Settings, StoreSettings
-from resurs.store import days, schema
+from resurs.store import days, pressure_days, schema
 from resurs.store.agenda import Agenda
 from resurs.store.audit import AuditLog
 from resurs.store.corrections import Corrections
@@ -80,7 +80,11 @@ class Store:
         return count_days(self.database, assets)
 
     def settle(self, most_readings: int | None = None) -> None:
-        """Bring daily medians up to date, reading at most about so many readings. It speeds `history`."""
+        """Bring daily medians and rainflow counts up to date, each from at most about so many readings.
+
+        It speeds `history`.
+        """
+        pressure_days.settle(self.database, most_readings)
         days.settle(self.database, most_readings)
 
     def assets(self) -> list[str]:

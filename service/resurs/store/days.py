@@ -28,6 +28,9 @@ _JUMP = 0.02
 _YEAR_DAYS = 366
 _READINGS_PER_STEP = 250_000
 _DAYS_PER_REBUILD = 2_000
+# Under a budget, a day with more readings than this waits until this share of them is new. Or else a fast
+# sensor's whole day would be read again for each reading.
+_BUSY_DAY, _BUSY_SHARE = 5_000, 0.05
 
 _days = schema.days.c
 _REPLACE = "(series_id, day) DO UPDATE SET " + ", ".join(f"{n} = excluded.{n}" for n in _days.keys()[2:])
@@ -71,6 +74,7 @@ def settle(database: Database, most_readings: int | None = None) -> None:
     with database.reading() as connection:
         rows = np.array(list(map(tuple, connection.execute(query))), dtype=np.int64).reshape(-1, 4)
     if most_readings is not None:
+        rows = rows[(rows[:, 2] <= _BUSY_DAY) | (rows[:, 3] >= _BUSY_SHARE * rows[:, 2])]
         rows = rows[np.argsort(rows[:, 2] / rows[:, 3], kind="stable")]
         rows = rows[np.cumsum(rows[:, 2]) - rows[:, 2] < most_readings]
     for step in _steps(rows[np.lexsort((rows[:, 1], rows[:, 0]))]):

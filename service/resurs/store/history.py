@@ -12,7 +12,7 @@ from resurs.clock import DAY_US, to_us
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.records import Baseline, History, Quantity, Series
 from resurs.register.names import fold
-from resurs.store import days, schema
+from resurs.store import days, pressure_days, schema
 from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, Scan, Spans, slices
 from resurs.store.listing import CONFIRMS
@@ -43,6 +43,9 @@ def read_history(
         unnamed = np.array([not one.point for one in series], dtype=bool)
         rows, samples = _read_days(database, connection, spans, unnamed, to_us(as_of), exact)
         confirmed = _confirmed(connection, rows, spans)
+        sensors = [i for i, one in enumerate(series) if one.quantity is Quantity.PRESSURE]
+        records = pressure_days.read(database, connection, Spans(*(c[sensors] for c in spans)), exact=exact)
+        pressure = {series[i]: record for i, record in zip(sensors, records, strict=True) if record}
         present, lengths = np.unique(rows["span"], return_counts=True)
         start = np.concatenate(([0], np.cumsum(lengths)))
         latest, latest_time_us = _latest(
@@ -57,6 +60,7 @@ def read_history(
         **columns,
         samples=samples,
         confirmed_values=confirmed,
+        pressure=pressure,
     )
 
 

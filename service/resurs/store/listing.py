@@ -48,12 +48,12 @@ def chosen(selection: Selection) -> list[ColumnElement[bool]]:
         conditions.append(_readings.value.between(selection.value - 1e-7, selection.value + 1e-7))
     if selection.source_id is not None:
         conditions.append(_readings.source_id == possible_id(selection.source_id))
-    if of_series := _of_series(selection):
-        conditions.append(_readings.series_id.in_(select(_series.id).where(*of_series).correlate(None)))
+    if narrowed := of_series(selection):
+        conditions.append(_readings.series_id.in_(select(_series.id).where(*narrowed).correlate(None)))
     return conditions
 
 
-def _of_series(selection: Selection) -> list[ColumnElement[bool]]:
+def of_series(selection: Selection) -> list[ColumnElement[bool]]:
     conditions: list[ColumnElement[bool]] = []
     if selection.assets:
         owners = select(_assets.id).where(_assets.key.in_([fold(name) for name in selection.assets]))
@@ -85,7 +85,7 @@ def _page(
     if not rows:
         return []
     names = select(_series.id, _assets.name, _series.quantity, _series.point).where(
-        _series.id.between(rows[0][0], rows[-1][0]), _assets.id == _series.asset_id, *_of_series(selection)
+        _series.id.between(rows[0][0], rows[-1][0]), _assets.id == _series.asset_id, *of_series(selection)
     )
     series = {
         i: (asset, Quantity(quantity), point) for i, asset, quantity, point in connection.execute(names)

@@ -144,6 +144,29 @@ days = Table(
     sqlite_with_rowid=False,
 )
 
+pressure_days = Table(
+    "pressure_days",
+    metadata,
+    Column("series_id", BigInteger, primary_key=True),
+    Column("day", Integer, primary_key=True),
+    Column("due", SmallInteger, nullable=False),  # the counting that is yet to be done
+    Column("count", Integer, nullable=False),  # the readings that were counted, from first_us to last_us
+    Column("first_us", BigInteger, nullable=False),
+    Column("last_us", BigInteger, nullable=False),
+    Column("residue", LargeBinary, nullable=False),  # these five are described in pressure_summary.py
+    Column("tail", LargeBinary, nullable=False),
+    Column("cycles", LargeBinary, nullable=False),
+    Column("pauses", LargeBinary, nullable=False),
+    Column("spikes", LargeBinary, nullable=False),
+    Index(
+        "pressure_days_due",
+        "series_id",
+        "day",
+        sqlite_where=text("due > 0"),
+        postgresql_where=text("due > 0"),
+    ),
+)
+
 rejects = Table(
     "rejects",
     metadata,

@@ -1,7 +1,7 @@
 """Appends readings. One transaction holds them, their summaries, their rejects and the source's progress."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,9 @@ from sqlalchemy import Connection
 
 from resurs.clock import DAY_US, Clock, from_us, iso
 from resurs.methods.arrays import Bools, Floats, Ints
+from resurs.quantities import Quantity
 from resurs.records import Outcome, Readings, Reject, Source, SourceKind
-from resurs.store import corrections, days, schema, sources
+from resurs.store import corrections, days, pressure_days, schema, sources
 from resurs.store.agenda import mark_assets, mark_series
 from resurs.store.catalogue import NO_ROOM, Catalogue
 from resurs.store.database import Database, Scan, Spans
@@ -33,6 +34,7 @@ _NEIGHBOURS = Scan(
         ),
     },
 )
+_SWINGING = {Quantity.PRESSURE, Quantity.TEMPERATURE}  # they jump all day, so that is no reason to hurry
 
 
 class Part(NamedTuple):
@@ -102,7 +104,10 @@ class Writer:
         series_id, asset_id = np.array(ids, dtype=np.int64).reshape(-1, 2)[readings.index].T
         rows = _sorted(readings, series_id)
         repeat, verdicts = self._match(connection, source, rows, replace)
-        self._store(connection, source, rows, repeat, verdicts)
+        self._store(connection, source, rows, repeat, verdicts, _series_of(_SWINGING, readings, ids))
+        if sensors := _series_of({Quantity.PRESSURE}, readings, ids):
+            own = (repeat >= 0) & np.isin(rows.series_id, sensors)
+            pressure_days.mark(self._database, connection, rows.series_id[own], rows.time_us[own])
         new = rows.origin[repeat >= 0]
         owners = np.flatnonzero(np.bincount(asset_id[new])).tolist()
         mark_assets(connection, owners, routine=source.kind is SourceKind.MQTT)
@@ -148,7 +153,13 @@ class Writer:
         return repeat, verdicts
 
     def _store(
-        self, connection: Connection, source: Source, rows: _Rows, repeat: Ints, verdicts: Verdicts
+        self,
+        connection: Connection,
+        source: Source,
+        rows: _Rows,
+        repeat: Ints,
+        verdicts: Verdicts,
+        swinging: list[int],
     ) -> None:
         new = _Rows._make(column[repeat >= 0] for column in rows)
         columns = {
@@ -163,12 +174,17 @@ class Writer:
         summaries = summarise(new.series_id, new.time_us, new.value, new.unnamed)
         if source.kind is SourceKind.MQTT:  # when sensors outrun the assessments, a jump must not queue
             jumped = summaries.series_id[days.jumps(self._database, connection, summaries)]
-            mark_series(connection, jumped, routine=False)
+            mark_series(connection, jumped[~np.isin(jumped, swinging)], routine=False)
         days.add(self._database, connection, summaries)
         if verdicts.superseded:
             at, numbers = np.array(verdicts.superseded).T
             keys = np.column_stack((rows.series_id[at], rows.time_us[at], numbers))
             corrections.supersede(self._database, connection, keys, source, self._clock())
+
+
+def _series_of(quantities: Set[Quantity], readings: Readings, ids: Sequence[tuple[int, int]]) -> list[int]:
+    pairs = zip(readings.series, ids, strict=True)
+    return [series_id for series, (series_id, _) in pairs if series.quantity in quantities]
 
 
 def _sorted(readings: Readings, series_id: Ints) -> _Rows:
