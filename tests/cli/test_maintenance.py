@@ -1,6 +1,10 @@
 """Backups are tested by restoring them."""
 
+import resource
+import shutil
+import tempfile
 import threading
+from contextlib import contextmanager
 from itertools import count
 
 import pytest
@@ -128,3 +132,37 @@ def test_no_file_is_overwritten_and_no_running_site_restored(config, tmp_path):
         assert lease.hold()
         assert "Stop it first" in resurs("restore", copy, "-c", config).err
         lease.release()
+
+
+@contextmanager
+def files_of_at_most(size_bytes):
+    """A quota, as the system enforces one."""
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+def test_a_lack_of_room_is_not_called_damage(full, tmp_path):
+    before = contents(full)
+    resurs("backup", tmp_path / "copy.db", "-c", full)
+    with files_of_at_most(50_000):
+        answers = [
+            resurs("backup", tmp_path / "second.db", "-c", full),
+            resurs("restore", tmp_path / "copy.db", "--replace", "-c", full),
+        ]
+    assert [(a.code, "Make room" in a.err, "damaged" in a.err) for a in answers] == [(1, True, False)] * 2
+    assert (contents(full), [*tmp_path.rglob(".resurs-*"), *tmp_path.glob("second*")]) == (before, [])
+
+
+def test_a_restore_works_where_there_is_room_and_needs_no_temporary_folder(full, tmp_path, monkeypatch):
+    resurs("backup", tmp_path / "backups/copy.db", "-c", full)
+    command = "restore", tmp_path / "backups/copy.db", "--replace", "-c", full
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "none"))
+    usage, roomy = shutil.disk_usage(tmp_path), []
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage if path in roomy else usage._replace(free=0))
+    assert "no room for a working copy" in resurs(*command).err
+    roomy.append(tmp_path / "backups")
+    assert resurs(*command).code == 0

@@ -1,5 +1,7 @@
 """Migrations, durability, turns and the lease."""
 
+import os
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -8,8 +10,9 @@ from alembic.migration import MigrationContext
 
 from resurs.errors import ResursError, StoreUnavailableError
 from resurs.settings import Settings
-from resurs.store import Store, schema
-from tests.support.servers import free_port
+from resurs.store import Store, agenda, connect, schema
+from tests.support.batches import at
+from tests.support.servers import Server, free_port, program
 from tests.support.sites import put
 from tests.support.waiting import wait_for
 
@@ -80,3 +83,51 @@ def test_an_absent_server_is_named_without_its_password():
     with pytest.raises(StoreUnavailableError, match="refused") as caught:
         Store.open(settings(f"postgresql://resurs:hush@127.0.0.1:{free_port()}/resurs?password=hush"))
     assert "hush" not in str(caught.value)
+
+
+@pytest.mark.parametrize("password", ["a@hush", "@hush@", "a@hush/b", "a@hush?b=c", "a@hush:1", "a%40hush"])
+@pytest.mark.parametrize("query", ["", "?application_name=me@work"])
+def test_a_password_may_hold_an_at_sign(password, query):
+    place = f"127.0.0.1:{free_port()}/resurs"
+    database = connect(settings(f"postgresql://resurs:{password}@{place}{query}").store)
+    assert database.name == f"postgresql://resurs:***@{place}"
+    assert database.engine.url.password == password.replace("%40", "@")
+
+
+def test_an_old_sqlite_is_refused_for_good(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(ResursError, match=r"needs SQLite 3\.35 or newer") as caught:
+        Store.open(settings(f"sqlite:///{tmp_path}/resurs.db"))
+    assert not isinstance(caught.value, StoreUnavailableError)
+
+
+def shown(store, name):
+    with store.database.reading() as connection:
+        return connection.exec_driver_sql(f"SHOW {name}").scalar()
+
+
+def test_the_store_and_its_lease_work_through_pgbouncer_in_session_mode(postgres, tmp_path):
+    port, name = free_port(), postgres.new_database().rpartition("/")[2]
+    (tmp_path / "pgbouncer.ini").write_text(
+        f"[databases]\n* = host=127.0.0.1 port={postgres.port} user=resurs\n"
+        "[pgbouncer]\npool_mode = session\n"
+        f"listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\n"
+    )
+    user = ["-u", "postgres"] if os.geteuid() == 0 else []  # it refuses to run as root
+    command = [program("pgbouncer", "pgbouncer"), *user, tmp_path / "pgbouncer.ini"]
+    url = f"postgresql://resurs@127.0.0.1:{port}/{name}"
+    with Server(command, port, tmp_path / "pgbouncer.log"), Store.open(settings(url)) as store:
+        assert (put(store, [READING]).stored, shown(store, "jit")) == (1, "off")
+        test_one_process_holds_the_lease_at_a_time(store)
+
+
+def test_the_url_s_own_options_win(postgres):
+    with Store.open(settings(f"{postgres.new_database()}?options=-c%20jit%3Don")) as store:
+        assert (shown(store, "jit"), shown(store, "tcp_keepalives_idle")) == ("on", "10")
+
+
+def test_a_clock_that_is_set_back_sends_no_asset_to_the_end_of_the_queue(store, monkeypatch):
+    for time, asset in [("12:00", "first"), ("12:01", "second"), ("11:00", "third"), ("11:01", "first")]:
+        monkeypatch.setattr(agenda, "now", lambda time=time: at(f"2024-05-15T{time}"))
+        put(store, [(asset, "thickness", time, "2024-05-15", 9.6)])
+    assert list(store.agenda.changed_assets()) == ["first", "second", "third"]

@@ -104,6 +104,14 @@ def test_series_beyond_the_limit_are_rejects_and_the_old_ones_go_on(store_url):
         assert "limits.series" in outcome.rejects[0].reason
 
 
+def test_a_retracted_import_frees_its_series(store_url):
+    with limited(store_url, series=3) as store, limited(store_url, series=3) as other:
+        put(store, [wall(9, "1")])
+        wrong = put(store, [wall(8, "1", "2024-06-01"), wall(9, "a"), wall(9, "b")], "wrong.csv").source
+        other.corrections.retract_import(wrong.id, "the wrong column")
+        assert counts(put(store, [wall(9, point, asset="B") for point in "234"])) == (2, 0, 0, 1)
+
+
 def test_rejects_take_bounded_space_and_discarding_frees_it(store_url):
     with limited(store_url, rejects_size="5000 B") as store:
         rejects = [Reject("topic", "broken", bytes([number]) * 1000) for number in range(4)]

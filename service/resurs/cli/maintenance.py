@@ -43,7 +43,7 @@ def restore(
 
     old = config.parent / _stamped("before-restore")
     with opened(config) as (_, store):
-        readings = copying.restore(store.database, file, old if replace else None)
+        readings = copying.restore(store.database, file, old if replace else None, [config.parent])
     print(f"Restored {readings:,} readings." + (f" What the store held is in {old}." if old.exists() else ""))
 
 

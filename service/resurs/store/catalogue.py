@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, exists, func, insert, select
 
 from resurs.records import Series
 from resurs.register.names import fold
@@ -61,17 +61,27 @@ class Catalogue:
 
     def _find_or_add(self, connection: Connection, wanted: Sequence[Series]) -> dict[Series, tuple[int, int]]:
         last_id = connection.scalar(select(func.max(_series.id))) or 0  # ids have no gaps: it is the count
-        owners = (asset_ids if last_id < self.limit else known_assets)(connection, {s.asset for s in wanted})
+        room = self.limit - last_id
+        if room < len(wanted):
+            room += _emptied_series(connection)
+        owners = (asset_ids if room > 0 else known_assets)(connection, {s.asset for s in wanted})
         points = {point: fold(point) for point in {series.point for series in wanted}}
         keys = {s: (owners[s.asset], s.quantity.value, points[s.point]) for s in wanted if s.asset in owners}
         ids = _stored_series(connection, sorted(set(owners.values())))
         spelling = {key: series.point for series, key in reversed(keys.items()) if key not in ids}
-        new = sorted(spelling)[: max(self.limit - last_id, 0)]
+        new = sorted(spelling)[: max(room, 0)]
         if new:
             ids.update({key: last_id + number for number, key in enumerate(new, 1)})
             rows = np.array([(ids[key], *key, spelling[key]) for key in new], dtype=object)
             self._database.insert(connection, schema.series, dict(zip(_series.keys(), rows.T, strict=True)))
         return {series: (ids[key], key[0]) for series, key in keys.items() if key in ids}
+
+
+def _emptied_series(connection: Connection) -> int:
+    """How many have had every reading retracted. They stay for the audit, outside the limit."""
+    corrected = schema.corrected_series
+    has_days = exists().where(schema.days.c.series_id == corrected.c.series_id)
+    return connection.execute(select(func.count()).select_from(corrected).where(~has_days)).scalar_one()
 
 
 def _stored_series(connection: Connection, owners: Sequence[int]) -> dict[_SeriesKey, int]:

@@ -4,23 +4,25 @@ A backup is an SQLite file, whichever database it was taken from.
 """
 
 import os
+import shutil
 import sqlite3
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
 from sqlalchemy import Connection, Table, delete, exists, func, select
 
-from resurs.errors import ResursError
+from resurs.errors import ResursError, StoreUnavailableError
 from resurs.store import schema, state
 from resurs.store.database import PATIENCE_S, Database
 from resurs.store.migrations import migrate
 from resurs.store.sqlite import SQLite
 
 _ROWS_PER_STEP = 5_000
+_CANNOT_WRITE = "SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_FSYNC", "SQLITE_IOERR_SHMSIZE"
 
 
 def back_up(database: Database, path: Path) -> int:
@@ -28,11 +30,11 @@ def back_up(database: Database, path: Path) -> int:
     if path.exists():
         raise ResursError(f"{path} exists already, and is left as it is. Name a new file.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".resurs-backup-", dir=path.parent) as folder:
-        draft = Path(folder, "backup.db")
+    with _draft_in(path.parent) as draft:
         if isinstance(database, SQLite):
             _vacuum_into(database.path, draft)
         with closing(SQLite(draft, PATIENCE_S)) as backup:
+            backup.name = str(path)
             migrate(backup)
             if not isinstance(database, SQLite):
                 _copy(database, backup)
@@ -46,11 +48,16 @@ def back_up(database: Database, path: Path) -> int:
     return readings
 
 
-def restore(database: Database, path: Path, keep_old_as: Path | None) -> int:
-    """Put a backup in the store's place. A store that holds data is refused, unless it can be kept."""
-    with tempfile.TemporaryDirectory(prefix="resurs-restore-") as folder, _alone(database):
-        draft = Path(folder, "backup.db")
-        _vacuum_into(path, draft)  # an older backup is migrated, so work on a copy
+def restore(database: Database, path: Path, keep_old_as: Path | None, folders: Sequence[Path] = ()) -> int:
+    """Put a backup in the store's place. A store that holds data is refused, unless it can be kept.
+
+    An older backup must be migrated, so the work is done on a copy. That lies beside an SQLite store, in one
+    of `folders` or beside the backup. The system's temporary folder, which is often memory, comes last.
+    """
+    beside_store = [database.path.parent] if isinstance(database, SQLite) else []
+    places = [*beside_store, *folders, path.parent, Path(tempfile.gettempdir())]
+    with _alone(database), _draft_in(_with_room(places, path)) as draft:
+        _vacuum_into(path, draft)
         with closing(sqlite3.connect(draft)) as plain:
             if not plain.execute("SELECT 1 FROM sqlite_master WHERE name = 'series'").fetchone():
                 raise ResursError(f"{path} is not a backup of Resurs")
@@ -89,6 +96,40 @@ def _alone(database: Database) -> Iterator[None]:
         lease.release()
 
 
+def _with_room(folders: Sequence[Path], backup: Path) -> Path:
+    """The first folder that can take a copy of the backup."""
+    needed = backup.stat().st_size
+    for folder in folders:
+        if os.access(folder, os.W_OK) and shutil.disk_usage(folder).free > needed:
+            return folder
+    tried = ", ".join(dict.fromkeys(str(folder.absolute()) for folder in folders))
+    raise ResursError(
+        f"there is no room for a working copy of {backup}, which takes {needed / 1e6:,.1f} MB. "
+        f"Free that much in one of these, where Resurs may write: {tried}"
+    )
+
+
+@contextmanager
+def _draft_in(folder: Path) -> Iterator[Path]:
+    """The place for a scratch database. A failure to write it is told as that, and not as damage."""
+    with tempfile.TemporaryDirectory(prefix=".resurs-copy-", dir=folder) as scratch:
+        try:
+            yield Path(scratch, "backup.db")
+        except (sqlite3.Error, StoreUnavailableError) as error:
+            cause = error if isinstance(error, sqlite3.Error) else error.__cause__
+            cause = getattr(cause, "orig", cause)
+            if not _is_lack_of_room(cause):
+                raise
+            raise ResursError(
+                f"the copy could not be written ({cause}). Make room for it in {folder.absolute()}, and "
+                "run this again. If there is room, check the quota and the disk."
+            ) from None
+
+
+def _is_lack_of_room(error: BaseException | None) -> bool:
+    return getattr(error, "sqlite_errorname", "") in _CANNOT_WRITE
+
+
 def _vacuum_into(source: Path, target: Path) -> None:
     """A plain copy of the file would miss the commits in its log."""
     source.stat()  # the error for a missing file, which SQLite does not name
@@ -96,10 +137,14 @@ def _vacuum_into(source: Path, target: Path) -> None:
         with closing(sqlite3.connect(f"{source.absolute().as_uri()}?mode=ro", PATIENCE_S, uri=True)) as plain:
             plain.execute("VACUUM INTO ?", (str(target),))
     except sqlite3.Error as error:
+        if _is_lack_of_room(error):
+            raise
         cause = str(error).partition(":")[0]  # the rest names a scratch file
-        raise ResursError(
-            f"{source} could not be copied ({cause}). It may be damaged or cut short."
-        ) from None
+        damaged = error.sqlite_errorname.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
+        advice = (
+            "It may be damaged or cut short." if damaged else "Check that it is a file that you may read."
+        )
+        raise ResursError(f"{source} could not be copied ({cause}). {advice}") from None
 
 
 def _holds_data(database: Database) -> bool:

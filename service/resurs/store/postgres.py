@@ -1,10 +1,12 @@
 """PostgreSQL, through psycopg."""
 
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
-from sqlalchemy import Connection, Table, create_engine, make_url
+from sqlalchemy import Connection, Table, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from resurs.errors import ResursError
@@ -23,23 +25,31 @@ _CLIENT = {
     "application_name": "resurs",
     "client_encoding": "utf8",
 }
-_SERVER = "-c tcp_keepalives_idle=10 -c tcp_keepalives_interval=5 -c tcp_keepalives_count=3 -c jit=off"
+# These are set after connecting, since a pooler refuses them as startup options. The URL's own options win.
+_SERVER = """SELECT set_config(name, wanted, false) FROM pg_settings JOIN (VALUES
+    ('tcp_keepalives_idle', '10'), ('tcp_keepalives_interval', '5'), ('tcp_keepalives_count', '3'),
+    ('jit', 'off')) AS ours (name, wanted) USING (name) WHERE source <> 'client'"""
+
+# The password runs to the last @ before the query, if a database and a query follow.
+_WITH_PASSWORD = re.compile(r"(\w[\w+]*://[^:/]*):(.*?)@([^@]*|[^@/?]*/[^@/?]*\?\w+=.*)", re.DOTALL)
 
 
 class Postgres(Database):
     def __init__(self, url: str, password: str | None, patience_s: float) -> None:
         try:
-            address = make_url(url).set(drivername="postgresql+psycopg", password=password)
+            address = make_url(_with_quoted_password(url)).set(
+                drivername="postgresql+psycopg", password=password
+            )
         except (ArgumentError, ValueError):
             raise ResursError('store.url should look like "postgresql://user@host:5432/database"') from None
         self.name = address.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
         self._patience_ms = int(patience_s * 1000)
-        options = f"{_SERVER} {address.query.get('options', '')}"
-        address = address.set(query={**_CLIENT, **address.query, "options": options})
+        address = address.set(query={**_CLIENT, **address.query})
         try:
             self.engine = create_engine(address, pool_pre_ping=True, max_overflow=20, hide_parameters=True)
         except ImportError:
             raise ResursError("PostgreSQL needs psycopg: install Resurs with its `postgres` extra") from None
+        event.listen(self.engine, "connect", _configure)
 
     def insert(self, connection: Connection, table: Table, columns: Columns, on_conflict: str = "") -> None:
         names = ", ".join(columns)
@@ -96,6 +106,19 @@ class Postgres(Database):
             f"ORDER BY span.number, {', '.join(f'_{name}' for name in order)}"
         )
         return statement, tuple(f"{{{','.join(map(str, column.tolist()))}}}" for column in spans)
+
+
+def _with_quoted_password(url: str) -> str:
+    """Or else the tail of a password with a raw @ is taken for the host, and shows in every message."""
+    if not (parts := _WITH_PASSWORD.fullmatch(url)):
+        return url
+    user, password, place = parts.groups()
+    return f"{user}:{password.replace('@', '%40')}@{place}"
+
+
+def _configure(connection: Any, _: object) -> None:
+    connection.execute(_SERVER)
+    connection.commit()
 
 
 class _AdvisoryLease(Lease):

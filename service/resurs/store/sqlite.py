@@ -11,8 +11,10 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import Connection, QueuePool, Table, create_engine
 
+from resurs.errors import ResursError
 from resurs.store.database import LEADER, Columns, Database, Lease, Scan, Spans
 
+_OLDEST = (3, 35)  # the first with RETURNING
 _ROWS_PER_INSERT = 250
 _WRITER_CACHE_KIB = 16_000
 _KEPT_LOG_BYTES = 64_000_000
@@ -21,6 +23,11 @@ _RETRY_S = 0.002
 
 class SQLite(Database):
     def __init__(self, path: Path, patience_s: float) -> None:
+        if sqlite3.sqlite_version_info < _OLDEST:
+            raise ResursError(
+                f"{path} needs SQLite {'.'.join(map(str, _OLDEST))} or newer, and this Python has "
+                f"{sqlite3.sqlite_version}. Install a Python with a newer SQLite, or use the container image."
+            )
         self.name = str(path)
         self.path = path
         self._patience_s = patience_s

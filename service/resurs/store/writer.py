@@ -67,6 +67,7 @@ class Writer:
         source: Source,
         parts: Iterable[Part],
         *,
+        unread: Sequence[Reject] = (),
         replace: bool = False,
         checkpoint: int | None = None,
         retried: Sequence[int] = (),
@@ -74,8 +75,9 @@ class Writer:
         """Store the readings and keep the rejects, all or nothing. The parts are taken one at a time.
 
         `checkpoint` is where an import resumes after this. `retried` names the old rejects that this settles.
+        `unread` are rejects that belong to no part.
         """
-        outcome, resolved, newest_us = Outcome(), [], []
+        outcome, resolved, newest_us = Outcome(rejects=list(unread)), [], []
         with self._database.writing() as connection:
             for part in parts:
                 ids = self._catalogue.resolve(connection, part.readings.series)
