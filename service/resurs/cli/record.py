@@ -169,6 +169,11 @@ def _import(site: "Site", store: "Store", path: Path, given: dict[str, str], for
     outcome, faults = import_events(path, site, store, clock.now(), TableOptions.model_validate(given))
     for fault in faults:
         print(printable(fault), file=sys.stderr)
+    if faults:
+        print(
+            "These rows are kept: `resurs rejects` lists them, and its --retry tries them again.",
+            file=sys.stderr,
+        )
     counts = len(outcome.stored), outcome.repeated, outcome.withdrawn, len(faults)
     print_rows(["file", "recorded", "repeated", "withdrawn", "rejected"], [[path.name, *counts]], format)
     if faults:

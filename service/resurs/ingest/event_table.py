@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from resurs.clock import from_us
 from resurs.errors import ResursError
+from resurs.ingest.event_rejects import as_typed, event_reject, keep_rejects
 from resurs.ingest.events import SINCE_NEW, Recorded, event_type, means_new, record_events
 from resurs.records import Event
 from resurs.settings.csv import TableOptions
@@ -47,7 +48,7 @@ class Imported(NamedTuple):
 
 
 def import_events(path: Path, site: Site, store: Store, now: datetime, given: TableOptions) -> Imported:
-    """Store the good rows that are new, and name the bad ones. The same table again changes nothing."""
+    """Store the good rows that are new, and keep the bad ones. The same table again changes nothing."""
     limits, options = site.settings.limits, site.settings.csv.options_for(path.name, given)
     sizes = Sizes(limits.file_bytes, limits.workbook_bytes)
     table = read_table(path, _WORDS, sheet=options.sheet, encoding=options.encoding, sizes=sizes)
@@ -61,7 +62,17 @@ def import_events(path: Path, site: Site, store: Store, now: datetime, given: Ta
     outcome = record_events(store, site.register, events, now)
     outcome.withdrawn += reader.withdrawn
     outcome.refused |= reader.faults
-    return Imported(outcome, [f"{table.place(line)}: {why}" for line, why in sorted(outcome.refused.items())])
+    if not outcome.refused:
+        return Imported(outcome, [])
+    typed = reader.undated | {line: as_typed(events[line]) for line in outcome.refused.keys() & events}
+    rejects = [
+        event_reject(table.place(line), outcome.refused[line], cells, typed.get(line))
+        for chunk in table.chunks()
+        for line, cells in chunk.rows()
+        if line in outcome.refused
+    ]
+    keep_rejects(store, path.name, rejects)
+    return Imported(outcome, [f"{reject.place}: {reject.reason}" for reject in rejects])
 
 
 class _Reader:
@@ -80,6 +91,7 @@ class _Reader:
         self._years = _Amounts(table, "years", DURATION_YEARS, "yr", may_be_thousands=False)
         self._previous = _Amounts(table, "previous", STRESS_MPA, "", may_be_thousands=True)
         self.faults: dict[int, str] = {}
+        self.undated: dict[int, dict[str, str]] = {}  # as typed: rows whose date the settings may yet explain
         self.withdrawn = 0
 
     def read(self, chunk: Chunk) -> Iterator[tuple[int, Event]]:
@@ -89,7 +101,7 @@ class _Reader:
         for row, (line, cells) in enumerate(chunk.rows()):
             given = {role: cells[column] for role, column in self.roles.items()}
             try:
-                if fault := chunk.broken.get(line) or times.faults.get(row):
+                if fault := chunk.broken.get(line):
                     raise ValueError(fault)
                 if not is_gap(given.get("withdrawn", "")):
                     self.withdrawn += 1
@@ -98,7 +110,7 @@ class _Reader:
                 event = Event(
                     given["asset"],
                     event_type(given["event"]),
-                    from_us(times.time_us[row]),
+                    from_us(0 if row in times.faults else times.time_us[row]),
                     given.get("author", ""),
                     given.get("reason", ""),
                     None if is_gap(point) else point,
@@ -106,6 +118,9 @@ class _Reader:
                     previous_pressure_mpa=previous_mpa(row),
                     last_sound=last_sound(row, given.get("last_sound", "")),
                 )
+                if row in times.faults:
+                    self.undated[line] = as_typed(event) | {"date": " ".join(cells[c] for c in self.when)}
+                    raise ValueError(times.faults[row])
                 yield line, event
             except ValueError as error:
                 self.faults[line] = str(error)
