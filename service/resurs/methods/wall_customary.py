@@ -74,7 +74,9 @@ def customary_rates(
 
     def since(rows: Ints) -> Interval:
         years = pick(age, rows)
-        return Interval(pick(summary.value, rows), years, pick(loss, rows) / years, pick(loss, rows) > error_mm)
+        return Interval(
+            pick(summary.value, rows), years, pick(loss, rows) / years, pick(loss, rows) > error_mm
+        )
 
     long_rate = np.maximum(ratio(loss[first], age[first], 0), 0) * is_long[first]
     sudden = loss - long_rate[owner] * age > error_mm[owner]

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
+from resurs.quantities import Quantity
+from resurs.results.findings import Life
+
 
 @dataclass(slots=True, kw_only=True)
 class Trend:
@@ -55,6 +58,15 @@ class Surveys:
     failure_probability: list[float]
 
 
+@dataclass(slots=True)
+class WallFit:
+    """What a point's forecast starts from. Each list holds the 10%, 50% and 90% quantiles."""
+
+    time: datetime
+    thickness_mm: list[float]
+    rate_mm_per_year: list[float]
+
+
 @dataclass(slots=True, kw_only=True)
 class WallPoint:
     point: str
@@ -62,6 +74,32 @@ class WallPoint:
     min_thickness_mm: float | None
     long_term_rate_mm_per_year: float | None
     short_term_rate_mm_per_year: float | None
-    life_years: float | None
+    life_years: float | None  # the customary life, from the greater of those two rates
     measured_at: datetime
-    remeasure: bool  # a sudden drop: it counts, and wants a second look
+    remeasure: bool  # a sudden drop, or repeats that disagree: it counts, and wants a second look
+    forecast_years: Life | None = None  # in an assessment's `wall`, until the first of all its points
+    gauge_sd_mm: float | None = None  # the error of one reading, as learned
+    offset_sd_mm: float | None = None  # that of a whole survey
+    min_thickness_basis: str | None = None
+    fit: WallFit | None = None
+    correction: str | None = None  # what was done to its readings, in words
+
+
+@dataclass(slots=True, kw_only=True)
+class Suspect:
+    """A reading that is in doubt, or the first of a run of them."""
+
+    quantity: Quantity
+    point: str
+    time: datetime  # of the reading, or the mean time of its day's
+    value: float  # as stored
+    reason: str
+
+
+@dataclass(slots=True, kw_only=True)
+class CorrectedSeries:
+    """A point's thickness after its corrections, oldest first. A sensor's old days are summarised."""
+
+    point: str
+    time: list[datetime]
+    thickness_mm: list[float]
