@@ -13,6 +13,7 @@ _NAMES = (
     "assigned_life",
     "lifecycle",
     "silence",
+    "sensors",
 )
 
 MECHANISMS: dict[str, Mechanism] = {name: import_module(f"resurs.assess.{name}").MECHANISM for name in _NAMES}

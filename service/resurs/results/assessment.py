@@ -8,7 +8,7 @@ from resurs.results.alerts import Status as Status
 from resurs.results.cracks import Band, Crack
 from resurs.results.findings import FindingSummary, FindingTable, StandingAlert, Working
 from resurs.results.fleet import Extension, FleetLife, SurvivalCurve
-from resurs.results.strength import Strength, Surveys, WallPoint
+from resurs.results.strength import CorrectedSeries, Strength, Surveys, Suspect, WallPoint
 
 MAX_LIFE_YEARS = 100.0
 
@@ -22,6 +22,8 @@ class Detail:
 
     surveys: Surveys | None = None
     points: list[WallPoint] = field(default_factory=list)
+    suspects: list[Suspect] = field(default_factory=list)
+    corrected: list[CorrectedSeries] = field(default_factory=list)
     bands: list[Band] = field(default_factory=list)
     survival: SurvivalCurve | None = None
     tables: list[FindingTable] = field(default_factory=list)
