@@ -1,21 +1,27 @@
 """The SQL views, on both databases."""
 
 import re
+from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from sqlalchemy import inspect
 
 from resurs.assess.assessor import assess_site
+from resurs.quantities import Quantity
 from resurs.results.assessment import Alert, Assessment
+from resurs.settings import StoreSettings
 from resurs.site import load_site
+from resurs.store import connect
+from resurs.store.migrations import migrate
 from tests.support.compose import ROOT
 from tests.support.sites import put
 
 NOW = datetime(2024, 6, 1, tzinfo=UTC)
 SURVEYS = [datetime(year, 5, 15, 10, 30, 0, 250_000, UTC) for year in (2021, 2022, 2023, 2024)]
-_MOMENTS = {"time", "as_of", "last_reading", "measured_at", "raised_at", "cleared_at"}
+_MOMENTS = {"time", "as_of", "last_reading", "measured_at", "seen", "raised_at", "cleared_at"}
 _DAYS = {"day", "limit_date", "next_inspection", "assigned_end"}
+_OF_OTHER_TESTS = {"governing_mechanism", "limit_probability", "equivalent_cycles"}
 
 
 def rows(store, query):
@@ -105,7 +111,7 @@ def test_the_wall_and_its_strength(store, results):
     [row] = rows(store, "SELECT * FROM v_assessments WHERE asset = 'N2-101'")
     assert (row["name"], row["as_of"], row["last_reading"]) == ("Nitrogen main", NOW, SURVEYS[-1])
     assert (row["gamma"], row["wall_point"], row["thickness_mm"], row["removed"]) == (0.98, "0", 9.4, False)
-    for name in row.keys() - {"wall_point", "assigned_end", "fleet_life_low_years"}:
+    for name in row.keys() - {"wall_point", "assigned_end", "fleet_life_low_years", *_OF_OTHER_TESTS}:
         owner = next(part for part in (result, result.strength, result.wall) if hasattr(part, name))
         value = getattr(owner, name)
         assert row[name] == (pytest.approx(value) if isinstance(value, float) else value), name
@@ -155,3 +161,25 @@ def test_alerts_and_the_history_of_assessments(store):
     assert column(store, "name", "v_assessments")[0].startswith('"a" \\ ')
     assert column(store, "probability", "v_assessments") == [None]
     assert not rows(store, "SELECT * FROM v_surveys")
+
+
+def test_each_quantity_has_its_own_unit(store):
+    put(store, [("A", quantity, "1", NOW, 20) for quantity in Quantity])
+    found = {row["quantity"]: row["unit"] for row in rows(store, "SELECT quantity, unit FROM v_days")}
+    assert found == {quantity: quantity.unit for quantity in Quantity}
+
+
+def test_an_upgrade_keeps_a_users_own_view_and_grants_the_new_ones(store_url):
+    with closing(connect(StoreSettings(url=store_url))) as database:
+        migrate(database, "0002")
+        with database.writing() as connection:
+            connection.exec_driver_sql("CREATE VIEW mine AS SELECT asset, length_mm FROM v_cracks")
+            if postgresql := connection.dialect.name == "postgresql":
+                connection.exec_driver_sql("CREATE ROLE resurs_reader")
+        migrate(database)
+        with database.writing() as connection:
+            assert connection.exec_driver_sql("SELECT depth_mm FROM mine, v_cracks").all() == []
+            if postgresql:
+                may_read = "SELECT has_table_privilege('resurs_reader', 'v_findings', 'SELECT')"
+                assert connection.exec_driver_sql(may_read).scalar()
+                connection.exec_driver_sql("DROP OWNED BY resurs_reader; DROP ROLE resurs_reader")

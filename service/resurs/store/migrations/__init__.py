@@ -6,6 +6,7 @@ from sqlalchemy import Connection, inspect
 
 from resurs.errors import ResursError
 from resurs.store.database import Database
+from resurs.store.views import refresh_views
 
 _FOLDER = Path(__file__).parent
 REVISIONS = sorted(path.name[:4] for path in _FOLDER.glob("versions/[0-9]*.py"))
@@ -33,6 +34,8 @@ def migrate(database: Database, target: str = REVISIONS[-1]) -> None:
     if found != target:
         with database.writing() as connection:
             _upgrade(connection, target)
+    if target == REVISIONS[-1]:
+        refresh_views(database)
 
 
 def _upgrade(connection: Connection, target: str) -> None:
