@@ -2,14 +2,18 @@
 
 from grafana_foundation_sdk.builders.dashboard import Dashboard, QueryVariable
 from grafana_foundation_sdk.builders.stat import Panel
+from grafana_foundation_sdk.builders.table import Panel as Table
 from grafana_foundation_sdk.builders.timeseries import Panel as Chart
 from grafana_foundation_sdk.models.dashboard import VariableHide, VariableOption, VariableRefresh
 
+from deploy.grafana.measures import LIMIT, MEASURES, measure_chart
 from deploy.grafana.panels import (
-    DASHED,
     DATE,
     DOTS,
+    ITS,
     MM,
+    MPA,
+    PRESENT_STATUS,
     STATUS,
     STORE,
     WRAPPED,
@@ -17,87 +21,55 @@ from deploy.grafana.panels import (
     Sql,
     board,
     chart,
-    chosen,
     colour,
+    end_of,
     figure,
     listing,
     series,
     word,
 )
 
-_ITS = f"asset = {chosen('asset')}"
-_CRACK = "trim('crack ' || point)"  # a crack may have no name, and a variable needs a value
-_ITS_CRACK = f"{_ITS} AND {_CRACK} = {chosen('crack')}"
-_POINTS_SHOWN = 20
-
-_LIMIT = {**DASHED, **colour("red")}
-_EDGE = {"custom.lineWidth": 0, "custom.showPoints": "never", **colour("orange")}
-
-
-def _end_of(life: str) -> str:
-    """SQL for when a life ends. One that has run out, or stops at 100 years, gives no date."""
-    return f"as_of + nullif(nullif({life}, 0), 100) * interval '8766 hours'"
-
+_POINTS_LISTED = 500
 
 _ALERTS = f"""
     SELECT alert AS "Alert", severity AS "Severity", raised_at AS "Raised", cleared_at AS "Cleared",
         reason AS "Reason"
-    FROM v_alerts WHERE {_ITS} ORDER BY cleared_at DESC NULLS FIRST, severity, raised_at DESC LIMIT 200"""
+    FROM v_alerts WHERE {ITS} ORDER BY cleared_at DESC NULLS FIRST, severity, raised_at DESC LIMIT 200"""
 
-_CRACK_LENGTH = f"""
-    SELECT time, max(read) AS "Read", max(low) AS "Slow, 10%", max(median) AS "Forecast",
-        max(high) AS "Fast, 90%", min(critical) AS "l_C"
+_POINTS = f"""
+    SELECT point AS "Point", kind AS "Finding", measured_at AS "Last read", low AS "Life, low", median AS "Life, median",
+        high AS "Life, high", size AS "Thickness or length", bound AS "Its limit", depth AS "Depth",
+        usage AS "Usage", failure AS "Failure pressure", safe AS "Safe pressure"
     FROM (
-        SELECT time, median AS read, NULL::float8 AS low, NULL::float8 AS median, NULL::float8 AS high,
-            NULL::float8 AS critical
-        FROM v_days WHERE {_ITS_CRACK} AND quantity = 'crack_length' AND $__timeFilter(time)
-        UNION ALL SELECT time, NULL, low_mm, median_mm, high_mm, critical_length_mm
-        FROM v_forecast_bands WHERE {_ITS_CRACK}
-        UNION ALL SELECT unnest(ARRAY[$__timeFrom(), measured_at]), NULL, NULL, NULL, NULL, critical_length_mm
-        FROM v_cracks WHERE {_ITS_CRACK}
-        UNION ALL SELECT measured_at, length_mm, NULL, NULL, NULL, NULL FROM v_cracks WHERE {_ITS_CRACK}
-    ) AS parts GROUP BY time ORDER BY time"""
+        SELECT point, 'crack' AS kind, measured_at, life_low_years AS low, life_median_years AS median,
+            life_high_years AS high, length_mm AS size, critical_length_mm AS bound, depth_mm AS depth, usage,
+            failure_pressure_mpa AS failure, NULL::float8 AS safe
+        FROM v_cracks WHERE {ITS}
+        UNION ALL SELECT point, CASE WHEN safe_pressure_mpa IS NULL THEN 'wall' ELSE 'thinned area' END,
+            measured_at, coalesce(forecast_low_years, life_years), forecast_median_years, forecast_high_years,
+            thickness_mm, min_thickness_mm, NULL, NULL, failure_pressure_mpa, safe_pressure_mpa
+        FROM (SELECT * FROM v_wall_points WHERE {ITS}) AS wall
+            FULL JOIN (SELECT * FROM v_metal_loss WHERE {ITS}) AS areas USING (point)
+    ) AS points ORDER BY kind = 'wall', low NULLS FIRST, size, point LIMIT {_POINTS_LISTED}"""
 
 _PROBABILITY = f"""
-    WITH present AS (SELECT * FROM v_assessments WHERE {_ITS} AND probability IS NOT NULL)
+    WITH present AS (SELECT * FROM v_assessments WHERE {ITS} AND probability IS NOT NULL)
     SELECT time, metric, value FROM (
-        SELECT time, 'Surveyed' AS metric, 1 - failure_probability AS value FROM v_surveys WHERE {_ITS}
+        SELECT time, 'Surveyed' AS metric, 1 - failure_probability AS value FROM v_surveys WHERE {ITS}
         UNION ALL SELECT mark.* FROM present, LATERAL (VALUES
             (as_of, 'Projected to now', probability_now),
-            ({_end_of("projected_gamma_life_years")}, 'Reaches γ', gamma),
-            ({_end_of("projected_gamma_life_low_years")}, 'Reaches γ, early', gamma),
+            ({end_of("projected_gamma_life_years")}, 'Reaches γ', gamma),
+            ({end_of("projected_gamma_life_low_years")}, 'Reaches γ, early', gamma),
             ($__timeFrom(), 'γ', gamma), ($__timeTo(), 'γ', gamma)) AS mark
     ) AS parts WHERE time IS NOT NULL ORDER BY time"""
 
-_THICKNESS = f"""
-    WITH shown AS (
-        SELECT * FROM v_wall_points WHERE {_ITS} ORDER BY life_years, thickness_mm LIMIT {_POINTS_SHOWN}
-    ), present AS (SELECT * FROM v_assessments WHERE {_ITS})
-    SELECT time, metric, value FROM (
-        SELECT time, trim('point ' || point) AS metric, CASE point WHEN '' THEN low ELSE median END AS value
-        FROM v_days
-        WHERE {_ITS} AND quantity = 'thickness' AND $__timeFilter(time)
-            AND (point IN (SELECT point FROM shown) OR NOT EXISTS (SELECT FROM shown))
-        UNION ALL SELECT unnest(ARRAY[$__timeFrom(), $__timeTo()]::timestamptz[]), 'Minimum', min_thickness_mm
-        FROM present
-        UNION ALL SELECT mark.* FROM shown JOIN present ON point = wall_point, LATERAL (VALUES
-            (measured_at, 'Projected', shown.thickness_mm),
-            ({_end_of("life_years")}, 'Projected', shown.min_thickness_mm)) AS mark
-        WHERE {_end_of("life_years")} IS NOT NULL
-    ) AS parts WHERE value IS NOT NULL ORDER BY time"""
-
-_HARDNESS = f"""
-    SELECT min(time) AS time, min(low) AS "Least", avg(median) AS "Mean of the points",
-        max(high) AS "Greatest"
-    FROM v_days WHERE {_ITS} AND quantity = 'hardness' AND $__timeFilter(time) GROUP BY day ORDER BY 1"""
-
 _LIFE = f"""
     SELECT as_of AS time, residual_life_years AS "Residual life"
-    FROM v_assessment_history WHERE {_ITS} AND $__timeFilter(as_of) ORDER BY 1"""
+    FROM v_assessment_history WHERE {ITS} AND $__timeFilter(as_of) ORDER BY 1"""
 
 
 def _present(column: str) -> Sql:
-    return Sql(f"SELECT {column} AS value FROM v_assessments WHERE {_ITS}")
+    return Sql(f"SELECT {column} AS value FROM v_assessments WHERE {ITS}")
 
 
 def _date(title: str, description: str, unit: str, column: str) -> Panel:
@@ -105,10 +77,10 @@ def _date(title: str, description: str, unit: str, column: str) -> Panel:
 
 
 def _verdict() -> list[Panel]:
-    status = _present("CASE WHEN removed THEN 'removed' ELSE status END")
+    status = _present(PRESENT_STATUS)
     life = _present("residual_life_years")
     return [
-        word("Status", "The verdict of the last assessment.", status),
+        word("Status", "The last verdict. Unless critical, it is 'out of date' after two hours.", status),
         figure("Residual life", "The least of its lives, from the last assessment.", YEARS, life).decimals(2),
         word("Governed by", "What gives the least life.", _present("governed_by")),
         _date("Next inspection", "When the next inspection is due.", DATE, "next_inspection"),
@@ -117,20 +89,41 @@ def _verdict() -> list[Panel]:
     ]
 
 
-def _crack() -> Chart:
-    styles = {
-        "Read": {**DOTS, "custom.pointSize": 4, **colour("blue")},
-        "Forecast": {**_EDGE, "custom.lineWidth": 2},
-        "Slow, 10%": _EDGE,
-        "Fast, 90%": {**_EDGE, "custom.fillBelowTo": "Slow, 10%", "custom.fillOpacity": 25},
-        "l_C": _LIMIT,
-    }
-    description = (
-        "Daily medians and the last reading, then the forecast with its 10% to 90% band, against the "
-        "critical length l_C. A crack whose life is not known has no band."
+def _loads() -> list[Panel]:
+    figures = [
+        figure(
+            "Working pressure",
+            "As registered. OverPressure, MetalLossCritical and NoDesignMargin are judged against it.",
+            MPA,
+            _present("pressure_mpa"),
+        ),
+        figure(
+            "Equivalent cycles",
+            "The full pressure cycles that would do the damage of its pressure readings.",
+            "none",
+            _present("equivalent_cycles"),
+        ).decimals(0),
+        figure(
+            "Life of its kind",
+            "The lower bound of the life left to a unit of its kind and age. FleetRiskHigh rests on it.",
+            YEARS,
+            _present("fleet_life_low_years"),
+        ).decimals(2),
+    ]
+    return [panel.span(8).height(3) for panel in figures]
+
+
+def _points() -> Table:
+    lives = {f"Life, {which}": {"unit": YEARS, "decimals": 2} for which in ("low", "median", "high")}
+    sizes = {name: {"unit": MM, "decimals": 2} for name in ("Thickness or length", "Its limit", "Depth")}
+    pressures = {name: {"unit": MPA, "decimals": 1} for name in ("Failure pressure", "Safe pressure")}
+    return listing(
+        "Points",
+        f"Cracks and thinned areas, then the wall, shortest life first; at most {_POINTS_LISTED}. A surface "
+        "crack fails at a usage of 1. An empty cell is not known, or does not apply.",
+        Sql(_POINTS),
+        {"Last read": {"unit": DATE}, "Usage": {"decimals": 2}} | lives | sizes | pressures,
     )
-    panel = chart("Length of ${crack}", description, MM, series(_CRACK_LENGTH), styles=styles)
-    return panel.span(24).height(11).min(0).repeat("crack").repeat_direction("h").max_per_row(2)
 
 
 def _charts() -> list[Chart]:
@@ -141,17 +134,8 @@ def _charts() -> list[Chart]:
             "P at each survey and projected to now, and the dates on which it is projected to reach γ.",
             "none",
             series(_PROBABILITY),
-            styles={"γ": _LIMIT} | {name: {**DOTS, **colour(c)} for name, c in marks.items()},
+            styles={"γ": LIMIT} | {name: {**DOTS, **colour(c)} for name, c in marks.items()},
         ).decimals(4),
-        chart(
-            "Wall thickness",
-            f"Daily medians of the {_POINTS_SHOWN} points with the shortest lives (of unnamed readings, "
-            "the least), and the governing point projected to its minimum thickness.",
-            MM,
-            series(_THICKNESS),
-            styles={"Minimum": _LIMIT, "Projected": {**DASHED, **colour("orange")}},
-        ),
-        chart("Hardness", "Brinell hardness on each day of readings.", "suffix: HB", series(_HARDNESS)),
         chart(
             "Residual life as assessed",
             "What each assessment that had news said at the time. A gap means that the life was not known.",
@@ -165,7 +149,8 @@ def _charts() -> list[Chart]:
 
 def _variable(name: str, query: str) -> QueryVariable:
     variable = QueryVariable(name).label(name.title()).datasource(STORE).query(" ".join(query.split()))
-    return variable.refresh(VariableRefresh.ON_DASHBOARD_LOAD).allow_custom_value(False)
+    # The range moves at each refresh of the dashboard, so a new asset or crack appears without a reload.
+    return variable.refresh(VariableRefresh.ON_TIME_RANGE_CHANGED).allow_custom_value(False)
 
 
 def build() -> Dashboard:
@@ -175,13 +160,11 @@ def build() -> Dashboard:
         Sql(_ALERTS),
         {"Severity": STATUS, "Reason": {**WRAPPED, "custom.minWidth": 500}},
     )
-    panels = [*_verdict(), alerts.height(6), _crack(), *_charts()]
-    cracks = _variable(
-        "crack", f"SELECT {_CRACK} FROM v_cracks WHERE {_ITS} ORDER BY life_low_years NULLS FIRST"
-    )
-    cracks.multi(True).include_all(True).current(VariableOption(text="All", value="$__all"))
+    panels = [*_verdict(), *_loads(), alerts.height(6), _points(), measure_chart(), *_charts()]
+    measures = _variable("measure", MEASURES)
+    measures.multi(True).include_all(True).current(VariableOption(text="All", value="$__all"))
     return (
         board("asset", "One asset's history and forecast.", "now-10y", "now+5y", panels)
         .with_variable(_variable("asset", "SELECT asset FROM v_assessments ORDER BY asset"))
-        .with_variable(cracks.hide(VariableHide.HIDE_VARIABLE))
+        .with_variable(measures.hide(VariableHide.HIDE_VARIABLE))
     )

@@ -1,10 +1,12 @@
 """The fleet with its alerts."""
 
 from grafana_foundation_sdk.builders.dashboard import Dashboard
+from grafana_foundation_sdk.builders.stat import Panel
 
 from deploy.grafana.panels import (
     COLOURS,
     DATE,
+    PRESENT_STATUS,
     STATUS,
     WRAPPED,
     YEARS,
@@ -18,6 +20,7 @@ from deploy.grafana.panels import (
     over_time,
 )
 from deploy.grafana.service import ASSESSMENT_AGE, SERVICE_ALERTS
+from resurs.results.alerts import Alert
 
 _LINK = {
     "links": [{"title": "Open the asset", "url": "/d/resurs-asset?var-asset=${__value.raw:percentencode}"}]
@@ -35,13 +38,21 @@ _ALERTS = """
         reason AS "Reason"
     FROM v_alerts WHERE cleared_at IS NULL ORDER BY severity, asset, alert"""
 
-_ASSETS = """
-    SELECT asset AS "Asset", name AS "Name", system AS "System", status AS "Status",
+_ASSETS = f"""
+    SELECT asset AS "Asset", name AS "Name", system AS "System", {PRESENT_STATUS} AS "Status",
         residual_life_years AS "Residual life", governed_by AS "Governed by", probability_now AS "P now",
         gamma AS "γ", next_inspection AS "Next inspection", as_of AS "Assessed"
     FROM v_assessments WHERE NOT removed
     ORDER BY array_position(ARRAY['critical', 'unknown', 'warning', 'ok'], status),
         residual_life_years NULLS FIRST, asset"""
+
+
+def _assets_with(alert: Alert) -> Panel:
+    """The count is zero only while Resurs reports, and otherwise unknown."""
+    count = f'count(max by (asset) (resurs_alert{{alert="{alert}"}})) or 0 * max(resurs_assets)'
+    description = f"How many assets have this {alert.severity} alert. The runbook says what to do."
+    steps = {0: "text", 1: COLOURS[alert.severity]}
+    return figure(alert.value, description, "none", now(count), steps).span(3).height(3)
 
 
 def build() -> Dashboard:
@@ -59,6 +70,7 @@ def build() -> Dashboard:
         *counts,
         figure(*SERVICE_ALERTS),
         figure(*ASSESSMENT_AGE),
+        *map(_assets_with, Alert),
         listing(
             "Alerts",
             "The alerts that stand, critical ones first, each with its present reason.",
@@ -67,7 +79,8 @@ def build() -> Dashboard:
         ).height(10),
         listing(
             "Assets",
-            "Every asset in service, worst first. An empty cell is not known.",
+            "Every asset in service, worst first. An empty cell is not known. A status that is not critical "
+            "reads 'out of date' two hours after its assessment.",
             Sql(_ASSETS),
             {
                 "Asset": _LINK,

@@ -13,9 +13,17 @@ from grafana_foundation_sdk.models.common import DataSourceRef, GraphDrawStyle, 
 METRICS = DataSourceRef("prometheus", "${metrics}")
 STORE = DataSourceRef("grafana-postgresql-datasource", "${store}")
 
-YEARS, MM = "suffix: years", "suffix: mm"  # Grafana's own length unit would turn 1,200 mm into metres
+# Grafana's own units would turn 1,200 mm into metres.
+YEARS, MM, MPA = "suffix: years", "suffix: mm", "suffix: MPa"
 DATE = "time:YYYY-MM-DD"
 COLOURS = {"critical": "red", "unknown": "purple", "warning": "orange", "ok": "green", "removed": "gray"}
+COLOURS["out of date"] = COLOURS["unknown"]
+
+STALE_S = 7200  # twice the default of assess.every
+# SQL for the status in v_assessments. The store keeps its last results while Resurs is stopped.
+PRESENT_STATUS = f"""CASE WHEN removed THEN 'removed'
+    WHEN status <> 'critical' AND abs(extract(epoch FROM now() - as_of)) > {STALE_S} THEN 'out of date'
+    ELSE status END"""
 
 Style = Mapping[str, Any]  # a field's properties, by Grafana's ids
 
@@ -67,6 +75,14 @@ def chosen(variable: str) -> str:
     return f"""(SELECT convert_from(string_agg(
         CASE length(c[1]) WHEN 1 THEN c[1]::bytea ELSE decode(right(c[1], 2), 'hex') END, ''), 'UTF8')
         FROM regexp_matches('${{{variable}:percentencode}}', '%..|.', 'g') AS c)"""
+
+
+ITS = f"asset = {chosen('asset')}"  # the rows of the asset that is shown
+
+
+def end_of(life: str) -> str:
+    """SQL for when a life ends. One that has run out, or stops at 100 years, gives no date."""
+    return f"as_of + nullif(nullif({life}, 0), 100) * interval '8766 hours'"
 
 
 def _described(panel: Any, title: str, description: str, unit: str, queries: Sequence[Any]) -> Any:

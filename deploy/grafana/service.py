@@ -5,7 +5,7 @@ from grafana_foundation_sdk.builders.stat import Panel
 from grafana_foundation_sdk.builders.timeseries import Panel as Chart
 from grafana_foundation_sdk.models.dashboard import ValueMap, ValueMappingResult
 
-from deploy.grafana.panels import board, chart, figure, now, over_time
+from deploy.grafana.panels import STALE_S, board, chart, figure, now, over_time
 
 _FIRING = 'ALERTS{alertstate="firing",asset="",severity=~"critical|warning"}'
 
@@ -21,8 +21,8 @@ ASSESSMENT_AGE = (
     "Oldest assessment",
     "How long ago the asset that has waited longest was assessed. Red after two hours.",
     "s",
-    now("clamp_min(time() - min(resurs_oldest_assessment_timestamp_seconds), 0)"),
-    {0: "green", 7200: "red"},
+    now("abs(time() - min(resurs_oldest_assessment_timestamp_seconds))"),
+    {0: "green", STALE_S: "red"},
 )
 
 

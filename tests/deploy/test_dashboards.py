@@ -4,13 +4,15 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 import yaml
+from grafana_foundation_sdk.models.dashboard import VariableRefresh
 
 from deploy.grafana.__main__ import FOLDER, files
+from resurs.results.alerts import Alert
 from tests.support.compose import DEPLOY
 from tests.support.grafana import DASHBOARDS, Viewer
 from tests.support.monitoring import ODD
 
-CRACK_PANEL = "Length of ${crack}"
+MEASURE = "${measure}"
 
 
 @pytest.fixture
@@ -80,10 +82,10 @@ def test_every_panel_runs_for_every_asset_and_each_has_data_for_some(view):
     board, seen = DASHBOARDS["asset"], {}
     for asset in view("asset").options("asset"):
         for panel in board["panels"]:
-            # Grafana draws a repeated panel once even if its variable has no options.
-            for crack in (panel.get("repeat") and view("asset", asset=asset).options("crack")) or [""]:
-                fields = view("asset", asset=asset, crack=crack).fields(panel)
+            for measure in view("asset", asset=asset).options("measure") if panel.get("repeat") else [""]:
+                fields = view("asset", asset=asset, measure=measure).fields(panel)
                 filled = {name for name, field in fields.items() if any(value is not None for value in field)}
+                assert filled or measure in ("", "No readings"), (asset, measure)
                 seen.setdefault(panel["title"], set()).update(filled)
     for panel in board["panels"]:
         assert seen[panel["title"]], panel["title"]
@@ -92,12 +94,16 @@ def test_every_panel_runs_for_every_asset_and_each_has_data_for_some(view):
 
 def test_years_of_history_and_a_future(view):
     now, year = datetime.now(UTC), timedelta(days=365)
-    crack = view("asset", asset="F-205", crack="crack elbow").show(CRACK_PANEL)
+    crack = view("asset", asset="F-205", measure="Length of crack elbow, mm").show(MEASURE)
     assert min(crack["Read"]) < now - 3 * year
     assert max(crack["Forecast"]) > now + year
     for moment, median in crack["Forecast"].items():
         assert (
-            crack["Slow, 10%"][moment] <= median <= crack["Fast, 90%"][moment] <= crack["l_C"][moment] == 18
+            crack["Slow, 10%"][moment]
+            <= median
+            <= crack["Fast, 90%"][moment]
+            <= crack["Critical"][moment]
+            == 18
         )
 
     probability = view("asset", asset="N2-101").show("Survival probability")
@@ -111,8 +117,39 @@ def test_names_stay_text(stack, view):
     stack.register(asset, critical_length="20 mm")
     readings = [{"time": when.isoformat(), "value": mm, "point": point} for point, mm in ((ODD, 3), ("", 2))]
     stack.publish(f"resurs/{asset.upper()}/crack_length", readings)
-    stack.wait(lambda: len(view("asset", asset=asset).options("crack")) == 2)
+    stack.wait(lambda: len(view("asset", asset=asset).options("measure")) == 2)
 
     assert asset in view("asset").options("asset")
     for crack, mm in ((f"crack {ODD}", 3), ("crack", 2)):
-        assert view("asset", asset=asset, crack=crack).show(CRACK_PANEL)["Read"] == {when: mm}
+        assert view("asset", asset=asset, measure=f"Length of {crack}, mm").show(MEASURE)["Read"] == {
+            when: mm
+        }
+
+
+def test_an_asset_gets_a_chart_for_what_is_measured_on_it_and_no_other(stack, view):
+    stack.register("Charted", pressure="4 MPa", min_thickness="5 mm")
+    assert view("asset", asset="Charted").options("measure") == ["No readings"]
+    for quantity, value in ("pressure", 4.6), ("thickness", 8):
+        stack.publish(f"resurs/Charted/{quantity}", value)
+    expected = ["Wall thickness, mm", "Pressure, MPa"]
+    stack.wait(lambda: view("asset", asset="Charted").options("measure") == expected)
+
+    pressure = view("asset", asset="Charted", measure="Pressure, MPa").show(MEASURE)
+    assert [set(pressure[line].values()) for line in ("Greatest", "Working pressure")] == [{4.6}, {4}]
+    variables = [one for one in DASHBOARDS["asset"]["templating"]["list"] if one["type"] == "query"]
+    assert {one["refresh"] for one in variables} == {VariableRefresh.ON_TIME_RANGE_CHANGED}
+
+
+def test_an_old_status_is_not_green_but_an_old_critical_one_stays_red(view):
+    now, later = (view("fleet", hours_later=hours).show("Assets") for hours in (0, 3))
+    assert "out of date" not in now["Status"]
+    assert set(later["Status"]) == {"critical", "out of date"}
+    sound = now["Asset"][now["Status"].index("ok")]
+    assert view("asset", asset=sound, hours_later=3).show("Status") == {"value": ["out of date"]}
+
+
+def test_each_alert_is_counted_on_the_fleets_dashboard(stack, view):
+    stack.wait(lambda: stack.query('resurs_alert{alert="WallBelowMinimum"}'))
+    counts = {alert: view("fleet").show(alert)["{}"][0] for alert in Alert}
+    assert counts["WallBelowMinimum"] >= 1
+    assert 0 in counts.values()

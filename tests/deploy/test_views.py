@@ -21,7 +21,7 @@ NOW = datetime(2024, 6, 1, tzinfo=UTC)
 SURVEYS = [datetime(year, 5, 15, 10, 30, 0, 250_000, UTC) for year in (2021, 2022, 2023, 2024)]
 _MOMENTS = {"time", "as_of", "last_reading", "measured_at", "seen", "raised_at", "cleared_at"}
 _DAYS = {"day", "limit_date", "next_inspection", "assigned_end"}
-_OF_OTHER_TESTS = {"governing_mechanism", "limit_probability", "equivalent_cycles"}
+_OF_OTHER_TESTS = {"governing_mechanism", "limit_probability", "equivalent_cycles", "pressure_mpa"}
 
 
 def rows(store, query):
@@ -111,6 +111,7 @@ def test_the_wall_and_its_strength(store, results):
     [row] = rows(store, "SELECT * FROM v_assessments WHERE asset = 'N2-101'")
     assert (row["name"], row["as_of"], row["last_reading"]) == ("Nitrogen main", NOW, SURVEYS[-1])
     assert (row["gamma"], row["wall_point"], row["thickness_mm"], row["removed"]) == (0.98, "0", 9.4, False)
+    assert row["pressure_mpa"] == 40
     for name in row.keys() - {"wall_point", "assigned_end", "fleet_life_low_years", *_OF_OTHER_TESTS}:
         owner = next(part for part in (result, result.strength, result.wall) if hasattr(part, name))
         value = getattr(owner, name)

@@ -23,7 +23,8 @@ def _moment(text):
 class Viewer:
     """One dashboard, with its variables set."""
 
-    def __init__(self, stack, database, name, **variables):
+    def __init__(self, stack, database, name, hours_later=0, **variables):
+        self._hours_later = hours_later
         self._stack, self._database, self._variables = stack, database, variables
         self.board = DASHBOARDS[name]
 
@@ -61,6 +62,7 @@ class Viewer:
         macros = {"__timeFrom": start, "__timeTo": end, "__timeFilter": f"{{}} BETWEEN {start} AND {end}"}
         text = re.sub(r"\$(\w+)\(([^)]*)\)", lambda found: macros[found[1]].format(found[2]), text)
         assert "$" not in text
+        text = text.replace("now()", f"(now() + interval '{self._hours_later} hours')")
         cursor = self._database.execute(text)
         rows = cursor.fetchall()
         return {column.name: [row[n] for row in rows] for n, column in enumerate(cursor.description)}

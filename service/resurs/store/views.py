@@ -32,7 +32,7 @@ _ASSESSMENT: _Fields = [
     ("float8", "wall.thickness_mm wall.min_thickness_mm"),
     ("float8", "fleet_life_low_years=fleet.gamma_residual_life_low_years"),
     ("text", "governing_mechanism"),
-    ("float8", "limit_probability equivalent_cycles"),
+    ("float8", "limit_probability equivalent_cycles inputs.pressure_mpa"),
 ]
 _LIFE = "life_low_years=life_years.low life_median_years=life_years.median life_high_years=life_years.high"
 _FINDING: _Fields = [("text", "mechanism subject point"), ("timestamptz", "seen"), ("float8", _LIFE)]
