@@ -2,14 +2,23 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST_TESTS := service/resurs/methods tests/daemon/test_leader_jobs.py tests/daemon/test_starting.py \
+	tests/end_to_end/test_alerts.py tests/publish/test_report.py tests/publish/test_snapshots.py
 
-.PHONY: demo test lint bench docs constraints
+.PHONY: demo test test-lowest lint bench docs constraints
 
 demo: .venv/has-demo
 	$(BIN)/resurs demo
 
 test: .venv/has-test
 	$(BIN)/pytest -n 3 --dist worksteal
+
+# Each direct dependency at its lower bound, on a few tests that between them use them all.
+test-lowest: .venv/has-lint
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable '.[postgres]'
+	$(BIN)/uv pip install --quiet --python .venv/lowest --constraint constraints.txt httpx hypothesis pytest
+	.venv/lowest/bin/pytest -q -p no:cacheprovider --disable-warnings $(LOWEST_TESTS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
