@@ -37,8 +37,9 @@ _ALERTS = f"""
     FROM v_alerts WHERE {ITS} ORDER BY cleared_at DESC NULLS FIRST, severity, raised_at DESC LIMIT 200"""
 
 _POINTS = f"""
-    SELECT point AS "Point", kind AS "Finding", measured_at AS "Last read", low AS "Life, low", median AS "Life, median",
-        high AS "Life, high", size AS "Thickness or length", bound AS "Its limit", depth AS "Depth",
+    SELECT point AS "Point", kind AS "Finding", measured_at AS "Last read",
+        low AS "Life, low", median AS "Life, median", high AS "Life, high",
+        size AS "Thickness or length", bound AS "Its limit", depth AS "Depth",
         usage AS "Usage", failure AS "Failure pressure", safe AS "Safe pressure"
     FROM (
         SELECT point, 'crack' AS kind, measured_at, life_low_years AS low, life_median_years AS median,
@@ -98,19 +99,13 @@ def _loads() -> list[Panel]:
             _present("pressure_mpa"),
         ),
         figure(
-            "Equivalent cycles",
-            "The full pressure cycles that would do the damage of its pressure readings.",
-            "none",
-            _present("equivalent_cycles"),
-        ).decimals(0),
-        figure(
             "Life of its kind",
             "The lower bound of the life left to a unit of its kind and age. FleetRiskHigh rests on it.",
             YEARS,
             _present("fleet_life_low_years"),
         ).decimals(2),
     ]
-    return [panel.span(8).height(3) for panel in figures]
+    return [panel.span(24 // len(figures)).height(3) for panel in figures]
 
 
 def _points() -> Table:

@@ -26,6 +26,8 @@ _LINK = {
     "links": [{"title": "Open the asset", "url": "/d/resurs-asset?var-asset=${__value.raw:percentencode}"}]
 }
 
+_TILE = 3  # of the 24 columns
+
 _STATUSES = {
     "critical": "Assets with a critical alert.",
     "unknown": "Assets that cannot be assessed. They are not known to be sound.",
@@ -52,7 +54,7 @@ def _assets_with(alert: Alert) -> Panel:
     count = f'count(max by (asset) (resurs_alert{{alert="{alert}"}})) or 0 * max(resurs_assets)'
     description = f"How many assets have this {alert.severity} alert. The runbook says what to do."
     steps = {0: "text", 1: COLOURS[alert.severity]}
-    return figure(alert.value, description, "none", now(count), steps).span(3).height(3)
+    return figure(alert.value, description, "none", now(count), steps).span(_TILE).height(3)
 
 
 def build() -> Dashboard:
@@ -66,11 +68,13 @@ def build() -> Dashboard:
         )
         for status, description in _STATUSES.items()
     ]
+    alerts = list(map(_assets_with, Alert))
+    alerts[-1].span(_TILE + -len(alerts) * _TILE % 24)  # it fills its row
     panels = [
         *counts,
         figure(*SERVICE_ALERTS),
         figure(*ASSESSMENT_AGE),
-        *map(_assets_with, Alert),
+        *alerts,
         listing(
             "Alerts",
             "The alerts that stand, critical ones first, each with its present reason.",

@@ -33,7 +33,8 @@ _EDGES = "unnest(ARRAY[$__timeFrom(), $__timeTo()]::timestamptz[])"
 def _crack(name: str, quantity: str, last_mm: str) -> str:
     its = f"{ITS} AND {name} = {_CHOSEN}"
     return f"""
-        SELECT time, 'Read', median FROM v_days WHERE {its} AND quantity = '{quantity}' AND $__timeFilter(time)
+        SELECT time, 'Read', median FROM v_days
+        WHERE {its} AND quantity = '{quantity}' AND $__timeFilter(time)
         UNION ALL SELECT measured_at, 'Read', {last_mm} FROM v_cracks WHERE {its}
         UNION ALL SELECT time, mark.* FROM v_forecast_bands, LATERAL (VALUES ('Slow, 10%', low_mm),
             ('Forecast', median_mm), ('Fast, 90%', high_mm), ('Critical', critical_length_mm)) AS mark
@@ -58,7 +59,8 @@ _THICKNESS = f"""
         UNION ALL SELECT mark.time, line, mark.mm FROM governing,
             LATERAL (VALUES ('Fast, 90%', forecast_low_years), ('Slow, 10%', forecast_high_years),
                 ('Forecast', coalesce(forecast_median_years, life_years))) AS lines(line, life),
-            LATERAL (VALUES (measured_at, thickness_mm), ({end_of("life")}, min_thickness_mm)) AS mark(time, mm)
+            LATERAL (VALUES (measured_at, thickness_mm), ({end_of("life")}, min_thickness_mm))
+                AS mark(time, mm)
         WHERE {end_of("life")} IS NOT NULL
     ) AS wall WHERE {_WALL} = {_CHOSEN}"""
 

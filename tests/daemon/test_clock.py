@@ -1,12 +1,15 @@
 """Records that are dated ahead of the host's clock, and steps of that clock."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 
-from resurs.records import Event, EventType, Selection
+from resurs.clock import now
+from resurs.ingest.intake import Intake
+from resurs.records import Event, EventType, Selection, SourceKind
+from resurs.register.assets import Register
 from tests.support.daemons import JSON_ONLY, TODAY, scheduler
-from tests.support.sites import put, write_site
+from tests.support.sites import candidates, put, resurs, write_site
 
 PIPE = 'material = "St3"\npressure = "4 MPa"\nradius = "60 mm"\nwall = "10 mm"\nmin_thickness = "6 mm"\n'
 YEAR, HOUR, SECOND = timedelta(days=365), timedelta(hours=1), timedelta(seconds=1)
@@ -68,3 +71,17 @@ def test_a_fast_sensor_counts_at_once_and_makes_no_other_look_silent(tmp_path, n
 
         one.clock.time += 150 * SECOND
         assert "ReadingsStale" in one.assess()[asset].alerts
+
+
+def test_the_commands_decide_as_the_service_does(tmp_path):
+    config, today = site(tmp_path), now()
+    with scheduler(config) as one:
+        one.clock.time = today
+        intake = Intake(one.store, Register(), lambda: today + YEAR)
+        readings = [wall("A", today + YEAR, 9.9), wall("A", today, 4.0), wall("B", today + 285 * SECOND, 4.0)]
+        intake.take(one.store.sources.begin(SourceKind.IMPORT, "a", "a"), candidates(readings), None)
+        by_service = {asset: result.alerts for asset, result in one.assess().items()}
+    by_command = resurs("assess", "--format", "json", "-c", config).json()
+    assert {result["asset"]: result["alerts"] for result in by_command["assets"]} == by_service
+    assert all("WallBelowMinimum" in alerts for alerts in by_service.values())
+    assert datetime.fromisoformat(by_command["as_of"]) - today < HOUR

@@ -64,6 +64,7 @@ def test_every_panel_has_data(stack, view, name):
     stack.publish("resurs/T-302/hardness/1", "not a reading")
     stack.wait(lambda: stack.query('ALERTS{alertname="RejectsRising"}'))
     stack.wait(lambda: stack.query("resurs_mqtt_broker_dropped_messages"))
+    stack.wait(lambda: stack.query("resurs_residual_life_seconds offset 2s"))  # a range ends up to a step ago
     viewer = view(name)
     for panel in viewer.board["panels"]:
         fields = viewer.fields(panel)

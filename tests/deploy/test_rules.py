@@ -11,6 +11,7 @@ from resurs.assess.runners import Cluster
 from resurs.daemon.leader_jobs import LeaderJobs
 from resurs.daemon.runtime import Runtime
 from resurs.health import Health
+from resurs.ingest.mqtt.metrics import Metrics
 from resurs.results.assessment import Alert
 from resurs.settings import Settings
 from resurs.store import Store
@@ -28,9 +29,10 @@ RUNBOOK = (ROOT / "docs/runbook.md").read_text(encoding="utf-8")
 
 @pytest.fixture
 def exported(stack, tmp_path):
-    """The labels of every metric of a running site, and of a scheduler with a cluster."""
+    """The labels of every metric of a running site, of a mapping, and of a scheduler with a cluster."""
     stack.wait(lambda: "resurs_mqtt_broker_dropped_messages" in stack.metrics())
     health = Health()
+    Metrics(health, 1).show_mappings(["any"])
     with Store.open(Settings.model_validate({"store": {"url": f"sqlite:///{tmp_path}/resurs.db"}})) as store:
         LeaderJobs(Runtime(None, store, health, None, None), Cluster("never used")).close()
     families = [*health.registry.collect(), *text_string_to_metric_families(stack.metrics())]

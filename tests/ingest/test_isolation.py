@@ -20,8 +20,9 @@ def test_a_task_that_kills_the_process_costs_only_itself(config, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     site = load_site(config)
     with closing(ImportProcess(Clock())) as process:
-        first, time, assets = process.run(import_tasks.process_id, site)
-        assert (first != os.getpid(), assets) == (True, 2)
+        shares = []
+        first, time, assets = process.run(import_tasks.process_id, site, progress=shares.append)
+        assert (first != os.getpid(), assets, shares) == (True, 2, [0.5])
         assert TODAY <= time < TODAY + timedelta(minutes=10)
         with pytest.raises(StoreUnavailableError, match="locked"):
             process.run(import_tasks.find_the_store_locked, site)

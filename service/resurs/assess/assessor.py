@@ -4,11 +4,13 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from resurs.assess.batch import Batch
+from resurs.assess.live import LiveAssessor, is_present
 from resurs.assess.mechanism import Request
 from resurs.assess.mechanisms import MECHANISMS
 from resurs.assess.runners import Runner, run_here, runner_for
@@ -36,10 +38,8 @@ _UNREGISTERED = (
 )
 
 
-def present(store: Store, clock: Clock = now) -> datetime:
-    """Now, or the time of the newest reading if its sensor's clock runs a little ahead."""
-    newest = store.sources.newest_reading()
-    return max(clock(), newest) if newest else clock()
+def present(store: Store) -> datetime:
+    return now()
 
 
 def watched(register: Register, store: Store, names: Sequence[str] = ()) -> list[Asset]:
@@ -57,10 +57,18 @@ def watched(register: Register, store: Store, names: Sequence[str] = ()) -> list
 
 
 def assess_site(site: Site, store: Store, as_of: datetime, names: Sequence[str] = ()) -> list[Assessment]:
-    """The named assets, or all, as they stood at a time. Worst first."""
+    """The named assets, or all, as they stood at a time. Worst first.
+
+    If that time is the present, records that are dated ahead of it count as they do in the service.
+    """
+    live = is_present(as_of)
     assets = watched(site.register, store, names)
+    assessor_at = partial(Assessor, site, store, assets=assets)
     with runner_for(site.settings.cluster) as runner:
-        batches = Assessor(site, store, as_of, assets).assess(assets, lambda: as_of, runner)
+        if live:
+            batches = LiveAssessor(assessor_at, store, lambda: as_of).assess(assets, runner)
+        else:
+            batches = assessor_at(as_of).assess(assets, lambda: as_of, runner)
         return sorted((result for batch in batches for result in batch), key=worst_first)
 
 

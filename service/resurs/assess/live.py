@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from resurs.assess.assessor import Assessor
 
 _SKEW = timedelta(microseconds=CLOCK_SKEW_US)
-_MOMENT = timedelta(seconds=60)
+_MOMENT = timedelta(seconds=5)
 
 
 def is_present(as_of: datetime) -> bool:
@@ -81,7 +81,10 @@ class LiveAssessor:
         for name, by_clock in _by_asset(self._assessor, silent, self._clock(), exact).items():
             if Alert.READINGS_STALE not in by_clock.reasons:
                 del results[name].reasons[Alert.READINGS_STALE]
-                _settle_status(results[name])
+                results[name].standing = [
+                    one for one in results[name].standing if one.alert is not Alert.READINGS_STALE
+                ]
+                results[name].settle_status()
         return results
 
     def _assess_misdated(
@@ -129,12 +132,4 @@ def _doubt(result: Assessment, later: Assessment, newest: datetime) -> None:
         "If the clock was fast when the record was stored, retract the record."
     )
     result.reasons[Alert.READING_SUSPECT] = f"{result.reasons.get(Alert.READING_SUSPECT, '')} {doubt}".strip()
-    _settle_status(result)
-
-
-def _settle_status(result: Assessment) -> None:
-    result.alerts = [alert for alert in Alert if alert in result.reasons]
-    if result.status is not Status.CRITICAL and any(a.severity is Status.CRITICAL for a in result.alerts):
-        result.status = Status.CRITICAL
-    elif result.status in (Status.OK, Status.WARNING):
-        result.status = Status.WARNING if result.alerts else Status.OK
+    result.settle_status()

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from resurs.clock import now
 from resurs.tables.times import parse_zone
 
 if TYPE_CHECKING:
@@ -62,9 +63,7 @@ def parse_time(text: str, site: "Site", option: str, *, end_of_day: bool = False
 
 
 def parse_as_of(text: str | None, site: "Site", store: "Store") -> datetime:
-    from resurs.assess.assessor import present
-
-    return present(store) if text is None else parse_time(text, site, "--as-of", end_of_day=True)
+    return now() if text is None else parse_time(text, site, "--as-of", end_of_day=True)
 
 
 def login() -> str:

@@ -49,7 +49,13 @@ class ImportProcess:
         self._child: _Child | None = None
         self._used_s = 0.0
 
-    def run(self, task: Task[T], site: Site, stop: threading.Event | None = None) -> T:
+    def run(
+        self,
+        task: Task[T],
+        site: Site,
+        stop: threading.Event | None = None,
+        progress: Progress = lambda _: None,
+    ) -> T:
         """Calls `task(site, intake, progress)` in the process, and gives its result or raises its error.
 
         The task, its result and its error must be picklable. Once `stop` is set, this raises Stopping.
@@ -59,7 +65,7 @@ class ImportProcess:
             try:
                 child = self._ready_child(stop)
                 child.send(Request(task, site, self._clock() - now()))
-                kind, value = self._outcome(child, stop)
+                kind, value = self._outcome(child, stop, progress)
             except BaseException:
                 self._end()
                 raise
@@ -92,13 +98,15 @@ class ImportProcess:
             raise NoImportProcessError(f"the process that imports files cannot be started: {error}") from None
         return self._child
 
-    def _outcome(self, child: "_Child", stop: threading.Event) -> tuple[Reply, Any]:
+    def _outcome(self, child: "_Child", stop: threading.Event, progress: Progress) -> tuple[Reply, Any]:
         while True:
             try:
                 kind, value = child.receive(stop)
             except ImportKilledError as error:
                 raise ImportKilledError(f"its import {error}. {_ADVICE}") from None
-            if kind is Reply.COUNT and self._health:
+            if kind is Reply.PROGRESS:
+                progress(value)
+            elif kind is Reply.COUNT and self._health:
                 self._health.count(*value)
             elif kind is Reply.ERROR and isinstance(value, MemoryError):
                 raise ImportKilledError(f"its import {child.out_of_memory}. {_ADVICE}")

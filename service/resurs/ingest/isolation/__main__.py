@@ -10,6 +10,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from resurs.clock import now
@@ -51,7 +52,7 @@ def main() -> None:
         send(replies, (kind, value))
 
     with suppress(EOFError, BrokenPipeError):
-        tell(Reply.ALIVE, None)
+        tell(Reply.READY, None)
         health = _RelayedHealth(tell)
         while True:
             tell(*_outcome(receive(sys.stdin.buffer), health, tell))
@@ -66,7 +67,7 @@ def _outcome(request: Request, health: Health, tell: Tell) -> tuple[Reply, objec
     try:
         with Store.open(site.settings, clock, _PATIENCE_S) as store:
             intake = Intake(store, site.register, clock, health)
-            return Reply.RESULT, task(site, intake, lambda _: tell(Reply.ALIVE, None))
+            return Reply.RESULT, task(site, intake, partial(tell, Reply.PROGRESS))
     except MemoryError:
         return Reply.ERROR, MemoryError()
     except Exception as error:

@@ -22,7 +22,8 @@ class Request(NamedTuple):
 
 
 class Reply(Enum):
-    ALIVE = auto()
+    READY = auto()
+    PROGRESS = auto()
     COUNT = auto()  # with the arguments of Health.count
     RESULT = auto()
     ERROR = auto()
