@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from resurs.clock import to_us
 from resurs.records import Baseline, Event, EventType
 from resurs.register.assets import Asset, Register
+from resurs.register.points import Point
 
 # Events of one moment, such as a bare date, happened in this order.
 _RANK = {
@@ -107,6 +108,34 @@ def as_installed(asset: Asset, events: Sequence[Event]) -> Asset:
         return asset
     in_service = service_record(asset.in_service, events).units[-1].in_service
     return asset if in_service == asset.in_service else asset.model_copy(update={"in_service": in_service})
+
+
+def earlier_pressures(register: Register, events: Iterable[Event], as_of: datetime) -> dict[str, float]:
+    """By asset id: the working pressure at `as_of`, for the assets whose pressure was changed after it."""
+    later = [e for e in events if e.withdrawn is None and e.time > as_of]
+    return {
+        asset.id: event.previous_pressure_mpa
+        for event in reversed(in_order(later))
+        if event.previous_pressure_mpa and (asset := register.find(event.asset))
+    }
+
+
+def at_pressure(asset: Asset, pressure_mpa: float | None) -> Asset:
+    """The asset at another working pressure. Its points' own pressures change in proportion."""
+    if pressure_mpa is None or asset.pressure_mpa is None:
+        return asset
+    ratio = pressure_mpa / asset.pressure_mpa
+
+    def load(point: Point) -> dict[str, Any]:
+        own_mpa = ratio * (point.pressure_mpa or pressure_mpa / ratio)
+        least_mpa = point.min_pressure_mpa
+        return {
+            "pressure_mpa": own_mpa,
+            "min_pressure_mpa": least_mpa if least_mpa < own_mpa else ratio * least_mpa,
+        }
+
+    points = {key: point.model_copy(update=load(point)) for key, point in asset.points.items()}
+    return asset.model_copy(update=load(asset) | {"points": points})
 
 
 def unchanged_pressure(asset: Asset, events: Iterable[Event]) -> list[tuple[Event, str]]:

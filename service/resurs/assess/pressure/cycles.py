@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
+from datetime import datetime
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.clock import SECOND_US, YEAR_US
+from resurs.clock import SECOND_US, YEAR_US, from_us
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.rainflow import cycle_weights
 from resurs.methods.segments import Segments
@@ -30,11 +31,17 @@ class Sensor(NamedTuple):
         """Of a full cycle. NaN where the register gives none, or a steady pressure."""
         return (self.point.pressure_mpa or math.nan) - self.point.min_pressure_mpa or math.nan
 
+    @property
+    def first_read(self) -> datetime:
+        return from_us(self.record.first_us)
+
+    def gate_mpa(self, range_mpa: float, share: float = GATE_SHARE) -> float:
+        """Swings up to this are noise. `range_mpa` stands in for a working pressure that is not given."""
+        return max(share * (self.point.pressure_mpa or range_mpa), self.point.pressure_noise_mpa or 0)
+
     def cycles(self, paris_n: float, range_mpa: float, gate_share: float = GATE_SHARE) -> Floats:
         """By day: the full cycles of `range_mpa` from the first reading to the day's last."""
-        gate_mpa = max(
-            gate_share * (self.point.pressure_mpa or range_mpa), self.point.pressure_noise_mpa or 0
-        )
+        gate_mpa = self.gate_mpa(range_mpa, gate_share)
         days, bins = self.record.cycles
         mean_mpa = bins["sum_pa"] / bins["count"] / PA_PER_MPA
         whole = days.sum(bins["count"] * cycle_weights(mean_mpa, range_mpa, paris_n, gate_mpa))
