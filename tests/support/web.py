@@ -10,7 +10,8 @@ from argon2 import PasswordHasher
 from fastapi.testclient import TestClient
 
 from resurs.assess.assessor import assess_site
-from resurs.publish.app import Service, create_app
+from resurs.actions.app import create_app
+from resurs.publish.app import Service
 from resurs.site import load_site
 from resurs.store import Store
 from resurs.store.users import UserRole

@@ -12,6 +12,7 @@ from resurs.publish.access.gate import Gate
 from resurs.publish.guard import Guard, warn_if_exposed
 from resurs.publish.overview import UnknownAssetError
 from resurs.publish.pages import routes, sign_in
+from resurs.publish.pages.rendering import wants_json
 from resurs.publish.service import Service
 
 __all__ = ["Service", "create_app"]
@@ -69,7 +70,7 @@ def create_app(service: Service, *, pages: bool = True) -> FastAPI:
 def _refuse(request: Request, error: Exception) -> Response:
     status, message = _explain(error)
     headers = getattr(error, "headers", None)
-    if request.scope["path"].startswith(api.PREFIX):
+    if wants_json(request):
         return JSONResponse({"detail": message}, status, headers)
     return routes.error_page(status, message, headers)
 
@@ -94,6 +95,8 @@ def _cause(kind: str, message: str) -> str:
     plainly = {
         "extra_forbidden": "there is no such parameter",
         "missing": "this parameter is required",
+        "string_too_short": "it must not be empty",
+        "model_attributes_type": "send a JSON object, with Content-Type: application/json",
         "string_pattern_mismatch": "pass the `next` of the page before, unchanged",
     }
     return plainly.get(kind, message.removeprefix("Value error, "))

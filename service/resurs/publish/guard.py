@@ -17,7 +17,7 @@ from resurs.publish.access.gate import COOKIE, Gate
 from resurs.publish.access.guesses import TooManyGuessesError
 from resurs.publish.access.origin import is_from_another_site
 from resurs.publish.access.visitor import STRANGER, Visitor
-from resurs.publish.pages.rendering import answering, here, link, root
+from resurs.publish.pages.rendering import answering, here, link, root, wants_json
 from resurs.settings import HttpSettings
 
 log = logging.getLogger(__name__)
@@ -90,6 +90,8 @@ class Guard:
         except StoreUnavailableError:
             if "authorization" in request.headers or COOKIE in request.cookies:
                 return _refusal(request, 503, "The store is unavailable, so only the shared password works.")
+        if request.method not in _READING and COOKIE in request.cookies:
+            return _refusal(request, 403, "Your sign-in has ended, so nothing was changed. Sign in again.")
         return _refusal(request, 401, _NO_PASSWORD, CHALLENGE)
 
     def _identify(self, request: Request) -> Visitor:
@@ -111,7 +113,7 @@ def _is_a_person(request: Request) -> bool:
 
 
 def _refusal(request: Request, status: int, text: str, headers: Mapping[str, str] | None = None) -> Response:
-    if request.scope["path"].startswith("/api/"):
+    if wants_json(request):
         return JSONResponse({"detail": text}, status, headers)
     return PlainTextResponse(text + "\n", status, headers)
 

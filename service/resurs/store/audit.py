@@ -35,6 +35,23 @@ class Action(StrEnum):
     ACKNOWLEDGE = "acknowledge"
     SET_ASIDE = "set-aside"
 
+    @property
+    def done(self) -> str:
+        """The verb between the author and the subject."""
+        return _DONE[self]
+
+
+_DONE = {
+    Action.IMPORT: "imported",
+    Action.UNDO_IMPORT: "undid the import of",
+    Action.CONFIRM: "confirmed",
+    Action.RETRACT: "retracted",
+    Action.RECORD_EVENT: "recorded the event",
+    Action.WITHDRAW_EVENT: "withdrew the event",
+    Action.ACKNOWLEDGE: "acknowledged",
+    Action.SET_ASIDE: "set aside",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Change:
@@ -83,6 +100,9 @@ class AuditLog:
         statement = update(audit).where(audit.c.id == change.id)
         with self._database.writing() as connection:
             connection.execute(statement.values(subject=subject, subject_id=subject_id))
+
+    def get(self, number: int) -> Change | None:
+        return next(iter(self._read(audit.c.id == possible_id(number))), None)
 
     def page(self, limit: int, *, asset: str | None = None, before: int | None = None) -> list[Change]:
         """Newest first. `before` is the id at which the last page ended."""

@@ -10,18 +10,18 @@ from resurs.publish.api import documents, queries
 from resurs.publish.overview import CurrentOverview, Overview
 from resurs.records import Selection
 from resurs.register.names import fold
+from resurs.store.audit import Action
 
 PREFIX = "/api/v1"
 
 T = TypeVar("T")
 
-router = APIRouter(
-    prefix=PREFIX,
-    responses={
-        "4XX": {"model": documents.Problem, "description": "A wrong parameter, or an unknown asset."},
-        503: {"model": documents.Problem, "description": "The store is unavailable."},
-    },
-)
+PROBLEMS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": documents.Problem, "description": "A wrong parameter, an unknown asset, or no right."},
+    503: {"model": documents.Problem, "description": "The store is unavailable."},
+}
+
+router = APIRouter(prefix=PREFIX, responses=PROBLEMS)
 
 
 @router.get("/assets", response_model=documents.Assets)
@@ -74,7 +74,7 @@ def forecasts(overview: CurrentOverview, query: Annotated[queries.OfAsset, Query
 
 @router.get("/alerts")
 def alerts(overview: CurrentOverview, query: Annotated[queries.AlertsQuery, Query()]) -> documents.Alerts:
-    """The alerts that stand, each with when and why it was raised."""
+    """The alerts that stand, each with when and why it was raised, and who is dealing with it."""
     found = overview.store.results.alerts(
         _found(overview, query.asset),
         active=not query.cleared,
@@ -82,7 +82,9 @@ def alerts(overview: CurrentOverview, query: Annotated[queries.AlertsQuery, Quer
         before=int(query.cursor) if query.cursor else None,
     )
     page, cursor = _paged(found, query.limit, lambda last: str(last.id))
-    return documents.Alerts(alerts=page, next=cursor, warnings=overview.warnings)
+    notes = overview.store.audit.latest(Action.ACKNOWLEDGE, [one.id for one in page])
+    noted = [documents.NotedAlert(**vars(one), acknowledged=notes.get(one.id)) for one in page]
+    return documents.Alerts(alerts=noted, next=cursor, warnings=overview.warnings)
 
 
 @router.get("/readings", response_model=documents.Readings)
@@ -103,6 +105,21 @@ def readings(overview: CurrentOverview, query: Annotated[queries.ReadingsQuery, 
     found = overview.store.readings.page(selection, query.limit + 1, after)
     page, cursor = _paged(found, query.limit, lambda last: "_".join(map(str, last.key)))
     return _answer(documents.Readings(readings=list(map(documents.Reading.of, page)), next=cursor))
+
+
+@router.get("/events")
+def events(overview: CurrentOverview, query: Annotated[queries.OfAsset, Query()]) -> documents.Events:
+    """One asset's life events, oldest first, with those that were withdrawn."""
+    return documents.Events(events=overview.store.events.of(overview.find(query.asset)))
+
+
+@router.get("/changes")
+def changes(overview: CurrentOverview, query: Annotated[queries.ChangesQuery, Query()]) -> documents.Changes:
+    """The audit log: who changed what in the browser or through the API, and why."""
+    before = int(query.cursor) if query.cursor else None
+    found = overview.store.audit.page(query.limit + 1, asset=_found(overview, query.asset), before=before)
+    page, cursor = _paged(found, query.limit, lambda last: str(last.id))
+    return documents.Changes(changes=page, next=cursor)
 
 
 def _found(overview: Overview, name: str | None) -> str | None:

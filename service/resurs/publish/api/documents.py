@@ -1,15 +1,17 @@
 """What the API answers with. The docstrings here appear in its OpenAPI description."""
 
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
 from pydantic import BaseModel, Field
 
-from resurs.records import Quantity, StoredReading
+from resurs.records import Event, Quantity, StoredReading
 from resurs.results.assessment import Assessment
 from resurs.results.cracks import Band, Crack
 from resurs.results.history import AlertSpell
 from resurs.results.strength import WallPoint
+from resurs.store.audit import Change
 
 _NEXT = Field(description="Pass it as `cursor` to get the next page. Null on the last page.")
 _WARNINGS = Field(
@@ -56,10 +58,30 @@ class Forecasts(BaseModel):
     warnings: list[str] = _WARNINGS
 
 
+@dataclass(frozen=True, kw_only=True)
+class NotedAlert(AlertSpell):
+    """An alert. `acknowledged` has who is dealing with it as its `author`, and their note as its `reason`."""
+
+    acknowledged: Change | None
+
+
+class Events(BaseModel):
+    """Life events, oldest first."""
+
+    events: list[Event]
+
+
+class Changes(BaseModel):
+    """Changes, the newest first."""
+
+    changes: list[Change]
+    next: str | None = _NEXT
+
+
 class Alerts(BaseModel):
     """Alerts, the newest first."""
 
-    alerts: list[AlertSpell]
+    alerts: list[NotedAlert]
     next: str | None = _NEXT
     warnings: list[str] = _WARNINGS
 

@@ -86,11 +86,14 @@ class AssessmentsQuery(OfAsset):
     )
 
 
-class AlertsQuery(_Query):
+class ChangesQuery(_Query):
     asset: Name | None = Field(None, description=ASSET)
-    cleared: bool = Field(False, description="Also those that have cleared.")
     limit: int = Field(MAX_ROWS, ge=1, le=MAX_ROWS, description="The size of a page.")
     cursor: str | None = Field(None, pattern=f"^{_NUMBER}$", description=_CURSOR)
+
+
+class AlertsQuery(ChangesQuery):
+    cleared: bool = Field(False, description="Also those that have cleared.")
 
 
 class ReadingsQuery(_Query):

@@ -14,6 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from resurs import __version__
+from resurs.clock import from_us
 from resurs.publish.pages import verdict
 from resurs.results import wording
 
@@ -48,6 +49,11 @@ def page(template: str, overview: "Overview | None" = None, **values: object) ->
         "warnings": overview.warnings if overview else [],
     }
     return render(template, **common | values)
+
+
+def wants_json(request: "Request") -> bool:
+    """Whether the API or forms.js is asking, so that a refusal is no page."""
+    return request.scope["path"].startswith("/api/") or request.headers.get("accept") == "application/json"
 
 
 def root(request: "Request") -> str:
@@ -115,6 +121,7 @@ def _environment() -> Environment:
         years=wording.years,
         probability=wording.probability,
         day=wording.day,
+        day_of_us=lambda time_us: wording.day(from_us(time_us)),
         state=verdict.state,
         moment=_moment,
         fixed=_fixed,

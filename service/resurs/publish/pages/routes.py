@@ -6,16 +6,18 @@ from typing import Annotated
 from urllib.parse import quote
 
 from fastapi import APIRouter, HTTPException, Query, Request
-from fastapi.responses import HTMLResponse, Response
+from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
 
+from resurs.publish.api.queries import Name
+from resurs.publish.pages.asset_records import AssetQuery, records_of
 from resurs.publish.dossier import Dossier
 from resurs.publish.overview import CurrentOverview, Overview
 from resurs.publish.pages.fleet import Filters, view_fleet
-from resurs.publish.pages.rendering import page, static, static_names
+from resurs.publish.pages.rendering import page, static, static_names, wants_json
 from resurs.publish.pages.report import asset_values, render_report, report_name, report_policy
 from resurs.results.assessment import Alert
 
-_ROWS = 50  # of sources and of rejects
+_ROWS = 50  # of sources, of rejects and of changes
 _STATIC_TYPES = {"css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 
 AssetId = Annotated[str, Query(alias="id", max_length=1000)]
@@ -37,10 +39,10 @@ def fleet(overview: CurrentOverview, filters: Annotated[Filters, Query()]) -> st
 
 
 @router.get("/asset")
-def asset(overview: CurrentOverview, name: AssetId) -> str:
-    dossier = _dossier(overview, name)
+def asset(overview: CurrentOverview, query: Annotated[AssetQuery, Query()]) -> str:
+    dossier = _dossier(overview, query.id)
     values = asset_values(dossier, pending=overview.is_pending(dossier.result.asset))
-    return page("asset.html", overview, **values)
+    return page("asset.html", overview, **values | records_of(overview, dossier.result, query))
 
 
 @router.get("/report")
@@ -72,6 +74,16 @@ def ingestion(overview: CurrentOverview, before: Annotated[int | None, Query(ge=
     )
 
 
+@router.get("/changes")
+def changes(
+    overview: CurrentOverview, asset: Name | None = None, before: Annotated[int | None, Query(ge=1)] = None
+) -> str:
+    asset = overview.find(asset) if asset else None
+    found = overview.store.audit.page(_ROWS + 1, asset=asset, before=before)
+    older = found[_ROWS - 1].id if len(found) > _ROWS else None
+    return page("changes.html", overview, changes=found[:_ROWS], asset=asset, before=before, older=older)
+
+
 @router.get("/api")
 def api(request: Request) -> str:
     return page("api.html", description=request.app.openapi())
@@ -82,6 +94,11 @@ def static_file(name: str) -> Response:
     if name not in static_names():
         raise HTTPException(404)
     return Response(static(name), media_type=_STATIC_TYPES[name.rpartition(".")[2]])
+
+
+def onward(request: Request, address: str) -> Response:
+    """The answer to a form: where to go next. forms.js asks for it in JSON."""
+    return JSONResponse({"location": address}) if wants_json(request) else RedirectResponse(address, 303)
 
 
 def error_page(status: int, message: str, headers: Mapping[str, str] | None) -> Response:

@@ -2,12 +2,13 @@
 // The pages work without it: they then reload, and the filters are an ordinary form.
 "use strict";
 
-const PERIOD_MS = 1000 * Number(document.body.dataset.refresh);
+const periodOf = (page) => 1000 * Number(page.body.dataset.refresh);
 const PATIENCE_MS = 15000;
 const offline = document.getElementById("offline");
 const liveParts = (page) => [...page.querySelectorAll("[data-live]")];
 const outline = (page) => liveParts(page).map((part) => part.id).join();
 
+let periodMs = periodOf(document); // a page that waits for something asks sooner, and one that is done not at all
 let refreshed = new Date();
 let latest = 0;
 let timer;
@@ -31,10 +32,10 @@ async function fetchPage() {
 
 // What somebody has typed or ticked must not vanish under their hands.
 function isBeingFilledIn(part) {
-  return [...part.querySelectorAll("form[method=post] input")].some(
-    (field) => field === document.activeElement || field.checked !== field.defaultChecked
-      || field.value !== field.defaultValue,
-  );
+  const isChanged = (field) => (field.options
+    ? field.selectedIndex > 0 && !field.selectedOptions[0].defaultSelected
+    : field.checked !== field.defaultChecked || field.value !== field.defaultValue);
+  return [...part.querySelectorAll("form[method=post] :is(input, select)")].some(isChanged);
 }
 
 // The keyboard keeps its place, and what was unfolded stays so.
@@ -58,6 +59,7 @@ function show(page) {
     const part = document.getElementById(fresh.id);
     if (!part.isEqualNode(fresh) && !isBeingFilledIn(part)) replace(part, fresh);
   }
+  periodMs = periodOf(page);
   refreshed = new Date();
   offline.hidden = true;
 }
@@ -78,7 +80,7 @@ async function refresh() {
   } catch (error) {
     if (turn === latest) warn(error.message);
   }
-  if (turn === latest) timer = setTimeout(refresh, PERIOD_MS);
+  if (turn === latest && periodMs) timer = setTimeout(refresh, periodMs);
 }
 
 function filter(event) {
@@ -91,5 +93,5 @@ function filter(event) {
 
 for (const type of ["input", "submit"]) document.querySelector(".list form")?.addEventListener(type, filter);
 // A hidden tab's timers are slowed, and a sleeping computer's stand still.
-document.addEventListener("visibilitychange", () => document.hidden || refresh());
-timer = setTimeout(refresh, PERIOD_MS);
+document.addEventListener("visibilitychange", () => document.hidden || !periodMs || refresh());
+timer = setTimeout(refresh, periodMs);
