@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 from argon2 import PasswordHasher
 from fastapi.testclient import TestClient
 
-from resurs.assess.assessor import assess_site
 from resurs.actions.app import create_app
+from resurs.assess.assessor import assess_site
 from resurs.publish.app import Service
 from resurs.site import load_site
 from resurs.store import Store

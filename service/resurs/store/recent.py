@@ -56,8 +56,10 @@ def recent_readings(
         return [_reading(row) for row in connection.execute(query.order_by(*order).limit(limit))]
 
 
-def _far_enough_back(connection: Connection, selection: Selection, limit: int, last_us: int | None) -> int | None:
-    """A time since which there are readings enough, by the daily counts. It spares sorting a sensor's years."""
+def _far_enough_back(
+    connection: Connection, selection: Selection, limit: int, last_us: int | None
+) -> int | None:
+    """A time since which there are enough, by the daily counts. It spares sorting years of a sensor."""
     if selection.value is not None or selection.source_id is not None:
         return None
     query = select(_days.day, func.sum(_days["count"])).group_by(_days.day).order_by(_days.day.desc())

@@ -9,9 +9,9 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
 
 from resurs.publish.api.queries import Name
-from resurs.publish.pages.asset_records import AssetQuery, records_of
 from resurs.publish.dossier import Dossier
 from resurs.publish.overview import CurrentOverview, Overview
+from resurs.publish.pages.asset_records import AssetQuery, records_of
 from resurs.publish.pages.fleet import Filters, view_fleet
 from resurs.publish.pages.rendering import page, static, static_names, wants_json
 from resurs.publish.pages.report import asset_values, render_report, report_name, report_policy
