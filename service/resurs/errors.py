@@ -12,6 +12,10 @@ class StoreUnavailableError(ResursError):
     """The store is locked, full or out of reach. Nothing was written, and the same call may work later."""
 
 
+class NotFoundError(ResursError):
+    """What was asked for is not there, or no longer."""
+
+
 class Stopping(BaseException):
     """Ends a long job early, because the service is shutting down. It is neither a success nor a failure."""
 

@@ -95,7 +95,9 @@ def test_numbered_points_keep_their_names_and_a_bare_time_is_the_site_s(config):
     assert set(stored.time) == {pd.Timestamp("2024-05-15", tz="UTC")}
 
 
-def test_events_count_without_a_site():
+def test_points_and_events_count_without_a_site():
+    points = [{"asset": "W-7", "id": "top", "min_thickness": "9.85 mm"}]
+    assert "WallBelowMinimum" in resurs.assess_frame(SURVEYS, PIPE, points=points).alerts[0]
     events = [{"asset": "W-7", "event": "removed", "date": "2024-06-01"}]
     assert resurs.assess_frame(SURVEYS, PIPE, events=events).removed[0]
     assert resurs.assess_frame(SURVEYS[:0], PIPE).status[0] == "unknown"

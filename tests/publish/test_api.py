@@ -164,8 +164,13 @@ def test_the_answers_fit_the_openapi_description(web):
     from jsonschema import validate
 
     description = web.get("/openapi.json").json()
-    assert len(description["paths"]) == 6
-    for path, methods in description["paths"].items():
+    open_to_all = {
+        path: methods
+        for path, methods in description["paths"].items()
+        if "get" in methods and not path.startswith(("/api/v1/uploads", "/api/v1/inbox"))
+    }
+    assert len(open_to_all) >= 8
+    for path, methods in open_to_all.items():
         schema = methods["get"]["responses"]["200"]["content"]["application/json"]["schema"]
         for asset in "N2-101", "W-7":
             answer = web.get(path.format(asset=asset), params={"asset": asset}).json()

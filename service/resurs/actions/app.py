@@ -6,11 +6,13 @@ from resurs.actions import api, forms
 from resurs.publish import app as publishing
 from resurs.publish.service import Service
 
+ROUTERS = api.router, forms.router
+
 
 def create_app(service: Service, *, pages: bool = True) -> FastAPI:
     """Without `pages` it serves only the metrics and the health routes."""
     app = publishing.create_app(service, pages=pages)
     if pages:
-        for routes in api, forms:
-            app.include_router(routes.router)
+        for router in ROUTERS:
+            app.include_router(router)
     return app

@@ -6,7 +6,7 @@ from fastapi.responses import JSONResponse, PlainTextResponse, Response
 from starlette.exceptions import HTTPException
 
 from resurs import __version__
-from resurs.errors import ResursError, StoreUnavailableError
+from resurs.errors import NotFoundError, ResursError, StoreUnavailableError
 from resurs.publish import api
 from resurs.publish.access.gate import Gate
 from resurs.publish.guard import Guard, warn_if_exposed
@@ -79,7 +79,7 @@ def _explain(error: Exception) -> tuple[int, str]:
     match error:
         case StoreUnavailableError():
             return 503, f"The store is unavailable, so the state of the assets is not known: {error}"
-        case UnknownAssetError():
+        case UnknownAssetError() | NotFoundError():
             return 404, str(error)
         case HTTPException():
             return error.status_code, _NOT_HERE.get(error.status_code, error.detail)

@@ -47,10 +47,6 @@ class WallMap:
     def thinnest(self) -> Cell:
         return min(self.cells, key=lambda cell: cell.point.thickness_mm)
 
-    @property
-    def thickest_mm(self) -> float:
-        return max(cell.point.thickness_mm for cell in self.cells)
-
 
 def wall_maps(points: Sequence[WallPoint]) -> list[WallMap]:
     """A map of each grid, the one with the thinnest point first."""
