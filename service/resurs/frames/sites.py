@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from resurs.assess.assessor import assess_site, present, watched
+from resurs.assess.assessor import assess_site, watched
+from resurs.clock import now
 from resurs.errors import ResursError
 from resurs.frames.conversion import When, import_frame, to_frame, to_time
 from resurs.frames.results import alerts_frame, assets_frame, points_frame
@@ -129,7 +130,7 @@ def open_site(path: str | PathLike[str] = "resurs.toml") -> OpenSite:
 
 
 def assess(site: Site, store: Store, assets: Assets, as_of: When | None) -> list[Assessment]:
-    time = present(store) if as_of is None else to_time(as_of, site, end_of_day=True)
+    time = now() if as_of is None else to_time(as_of, site, end_of_day=True)
     return assess_site(site, store, time, _names(assets))
 
 
