@@ -53,6 +53,12 @@ def test_thingsboards_plainest_form_is_stamped_on_arrival():
     assert [(row["value"], row["stamped"]) for row in result.json()] == [(4.1, True)]
 
 
+def test_an_unset_clock_is_refused_in_a_table_as_in_a_message(config, tmp_path):
+    (tmp_path / "log.csv").write_text("asset,time,thickness\nN2-101,1970-01-01T00:00:12,9.6\n")
+    result = resurs("import", "-c", config, "--timezone", "+03:00", tmp_path / "log.csv")
+    assert (result.code, "before it is set" in result.out + result.err) == (1, True)
+
+
 def test_a_mapping_that_finds_nothing_is_shown():
     payload = {"time": TEN, "deviceInfo": {"tags": {"asset": "W-7"}}, "fPort": 2, "object": {"cycles": 1800}}
     topic, config = "application/7/device/1/event/up", ROOT / "config/mqtt-chirpstack.toml"

@@ -34,6 +34,7 @@ either = pytest.mark.parametrize("route", [standard, mapped])
         {"SourceTimestamp": TEN, "ServerTimestamp": "2024-05-15T10:00:07Z"},
         {"meta": {"ts": TEN_S}},
         {"время": TEN},
+        {"gateway_time": TEN},
         {"received_at": TEN, "calibrated_at": "2020-01-01T00:00:00Z", "serial": 1_600_000_000},
     ],
 )
@@ -46,6 +47,9 @@ def test_a_time_under_another_name_is_the_readings(route, fields):
     "fields",
     [
         {"when": TEN},
+        {"clock": TEN},
+        {"created_at": TEN},
+        {"last_sent": TEN},
         {"x": TEN_S},
         {"zeit": "15.05.2024 10:00"},
         {"scan": {"begun": TEN}, "sent_at": TEN},
@@ -106,6 +110,8 @@ def test_fields_go_with_the_value_that_they_name():
         {"diag": {"state": "no echo"}},
         {"result": "Invalid reading"},
         {"couplant_ok": 0},
+        {"wall_status": "fault"},
+        {"calibration_valid": False},
     ],
 )
 def test_a_status_that_is_not_good_is_a_reject(route, fields):
@@ -167,6 +173,11 @@ def test_no_thin_number_under_a_name_of_unknown_meaning_is_passed_over():
         rows, [reason] = standard({"time": TEN, "value": 9.6, name: field})
         assert rows == [("p1", TEN, 9.6)]
         assert "could be a reading too" in reason, name
+
+
+def test_a_field_that_names_another_quantity_is_a_reject():
+    assert standard({"value": 9.6, "type": "wall"}) == ([("p1", None, 9.6)], [])
+    assert "names another quantity" in standard({"value": 21.5, "type": "Temperature"})[1][0]
 
 
 def test_ignore_settles_a_question():

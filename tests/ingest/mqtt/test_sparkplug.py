@@ -133,6 +133,13 @@ def test_a_devices_death_ends_its_aliases(node):
     assert (stored, "alias 1" in reason) == (0, True)
 
 
+def test_a_death_with_no_birth_is_not_passed_over(sqlite_store):
+    node = Node(sqlite_store, mapping=[MAPPING])
+    assert "no birth has told" in node.tell("NDEATH", tahu.getNodeDeathPayload())[1][0]
+    node.tell("DDEATH", message(0))
+    assert "is offline" in faults_in(node.store)["spBv1.0/pad/+/edge/N2-101", "refused"]
+
+
 def test_a_metric_that_a_birth_no_longer_has_is_offline(node):
     node.tell("DBIRTH", message(1, ("Wall/tee", 2, 6.3)))
     assert list(faults_in(node.store)) == [ELBOW]

@@ -8,6 +8,8 @@ from resurs.ingest.labels import find_quantity
 from resurs.ingest.statuses import STATUS_WORDS, word_set, words_of
 from resurs.quantities import Quantity
 
+Words = frozenset[str]
+
 
 class Role(Enum):
     TIME = auto()
@@ -22,17 +24,22 @@ class Role(Enum):
 
 class FieldName(NamedTuple):
     role: Role
-    subject: frozenset[str]  # the words that say whose it is, such as "wall" in wall_status
+    subject: Words  # the words that say whose it is, such as "wall" in wall_status
 
 
 # Words that add nothing to a name.
 _PLAIN = word_set(
     "of at on is has the in value values v val data payload meta metadata header info properties fields tags "
     "measured measurement measure reading readings sample sampled source device sensor gauge probe code "
-    "utc iso unix ms millis s sec seconds us ns eng engineering display name text symbol"
+    "utc iso unix ms millis s sec seconds us ns eng engineering display name text symbol "
+    "event observed observation acquisition acquired recorded collected captured taken logged"
 )
 _TIME = word_set("time timestamp stamp ts date datetime epoch время дата")
-_TRANSIT = word_set("received sent published server created updated arrival")
+_TRANSIT = word_set("received sent published arrival")
+_OTHER_CLOCKS = word_set("server gateway gps network rx tx")
+_OF_THE_GAUGE = word_set(
+    "calibration calibrated cal gain amplitude velocity tof signal"
+)  # a bad one spoils a reading
 _UNIT = word_set("unit units uom единица единицы")
 _PLACE = word_set(
     "point points channel ch chan position pos location loc spot cml tml probe sensor gauge transducer "
@@ -52,7 +59,8 @@ _HARMLESS = word_set(
     "calibrated cal installed install manufactured expiry expires due nominal design limit threshold alarm "
     "target allowance required tmin diameter od previous prev baseline accuracy precision resolution "
     "uncertainty tolerance sd std stddev sigma variance confidence rate note notes comment comments "
-    "description remark operator inspector user site vendor manufacturer батарея заряд примечание"
+    "description remark operator inspector user site vendor manufacturer "
+    "signal mode hops ttl nom батарея заряд примечание"
 )
 # These say what they are, and no verdict turns on one number of theirs.
 _CONDITIONS = (Quantity.TEMPERATURE, Quantity.PRESSURE, Quantity.CYCLES)
@@ -65,7 +73,11 @@ def field_name(key: str) -> FieldName:
     if words and words[-1] in _LETTERS and _PLAIN.issuperset(words[:-1]):
         return FieldName(_LETTERS[words[-1]], frozenset())
     named = frozenset(words)
-    if named & _HARMLESS or {"signal", "quality"} <= named or {"signal", "strength"} <= named:
+    if named & _TIME and named & _OTHER_CLOCKS and named <= _TIME | _OTHER_CLOCKS | _PLAIN:
+        return FieldName(Role.TRANSIT_TIME, frozenset())
+    if named & STATUS_WORDS and named & _HARMLESS <= _OF_THE_GAUGE and named != {"signal", "quality"}:
+        named -= _OF_THE_GAUGE
+    if named & _HARMLESS:
         return FieldName(Role.HARMLESS, frozenset())
     subject = named - _PLAIN
     if named & STATUS_WORDS:
@@ -79,7 +91,7 @@ def field_name(key: str) -> FieldName:
     return FieldName(_other_role(named), subject)
 
 
-def _other_role(named: frozenset[str]) -> Role:
+def _other_role(named: Words) -> Role:
     if any(find_quantity(word) in _CONDITIONS for word in named):
         return Role.HARMLESS
     if named & _PLACE and named <= _PLACE | _IDENTITY:
@@ -90,3 +102,11 @@ def _other_role(named: frozenset[str]) -> Role:
 def is_aside(name: str) -> bool:
     """Whether a value of this name is the device's own, such as battery, and no reading."""
     return not _HARMLESS.isdisjoint(words_of(name[:200]))
+
+
+@lru_cache(maxsize=4096)
+def words_for(quantity: str, names: str) -> Words:
+    """Those by which a field may speak of a value: its quantity in any spelling, and its other names."""
+    known = find_quantity(quantity)
+    spellings = known.spellings if known else ()
+    return frozenset(word for text in (names, *spellings) for word in words_of(text))

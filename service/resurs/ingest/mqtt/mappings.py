@@ -8,6 +8,7 @@ from typing import Any
 
 from resurs.ingest.labels import Label
 from resurs.ingest.mqtt import contents, payloads, senml
+from resurs.ingest.mqtt.field_names import words_for
 from resurs.ingest.mqtt.findings import NOBODY, Fault, Findings, Found
 from resurs.ingest.mqtt.json_paths import Place, items, look_up, passed_by, walk
 from resurs.ingest.mqtt.other_fields import Holder, Rules, Surroundings, check_told_apart
@@ -172,8 +173,9 @@ class MappedRoute:
         if time is None and keys.time_field and not keys.time_optional:
             raise ValueError(f"there is nothing at time_field {keys.time_field.text!r}")
         if any(holder.fields for holder in holders):
-            captures = (place.captured[name] for name in keys.value_field.captures)
-            own, named = " ".join((*captures, mapping.own_words, label.quantity))[:200], mapping.named(place)
+            captures = (place.captured[name][:100] for name in keys.value_field.captures)
+            own = words_for(label.quantity, " ".join((mapping.own_words, *captures)))
+            named = mapping.named(place)
             beside.check_status(holders, own, named)
             if time is None:
                 time = beside.time(holders, own, named, strict=False)

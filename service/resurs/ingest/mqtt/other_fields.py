@@ -5,22 +5,21 @@ Its name says what it is for and whose it is. Where the name says nothing, its c
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fnmatch import translate
 from functools import cached_property, lru_cache
-from itertools import combinations
 from typing import Any, NamedTuple
 
 from resurs.ingest.labels import Label, find_quantity
 from resurs.ingest.mqtt import contents
-from resurs.ingest.mqtt.field_names import FieldName, Role, field_name
+from resurs.ingest.mqtt.field_names import FieldName, Role, Words, field_name
 from resurs.ingest.mqtt.payloads import shown
-from resurs.ingest.statuses import is_good, says_bad, words_of
+from resurs.ingest.statuses import is_good, says_bad
 
 _KEPT = 20  # fields of one role and subject in one object; any of them has the same effect
-_OWN_WORDS = 6
 _LONGEST_KEY = 200
+_TRANSIT = FieldName(Role.TRANSIT_TIME, frozenset())
 _SETTLE = "If it does not matter, list it in ignore in the MQTT settings"
 
 
@@ -60,6 +59,8 @@ class Rules:
         holder = Holder({key: content}, self)
         if any(map(holder.telling, Role)):
             return False
+        if isinstance(content, str) and find_quantity(content):
+            return False
         return field_name(key).role in (Role.STATUS, Role.IDENTITY) or (
             field_name(key).role is Role.PLACE and "point" not in key.lower()
         )
@@ -85,6 +86,25 @@ class Rules:
             )
 
 
+class _Subjects:
+    """Fields by whose they are. A value finds its own without a look at every other's."""
+
+    def __init__(self, fields: Iterable[Field]) -> None:
+        self.all: dict[Words, list[Field]] = defaultdict(list)
+        for field in fields:
+            if len(kept := self.all[field.name.subject]) < _KEPT:
+                kept.append(field)
+        uses = Counter(word for subject in self.all for word in subject)
+        self._by_rarest_word: dict[str, list[Words]] = defaultdict(list)
+        for subject in self.all:
+            self._by_rarest_word[min(subject, key=uses.__getitem__, default="")].append(subject)
+
+    def of(self, own: Words) -> list[Field]:
+        """Those that speak of a value by some of its words, or of no value in particular."""
+        near = (subject for word in (*sorted(own), "") for subject in self._by_rarest_word.get(word, ()))
+        return [field for subject in near if subject <= own for field in self.all[subject]]
+
+
 class Holder:
     """The other fields of one object on the way to a value. Many values may share it."""
 
@@ -92,18 +112,17 @@ class Holder:
         self.fields = list(rules.fields_in(others))
         self._rules = rules
 
-    def telling(self, role: Role) -> dict[frozenset[str], list[Field]]:
-        """By subject, those that may hold a time, a unit or a status that is not good."""
-        return self._telling.get(role, {})
+    def telling(self, role: Role) -> _Subjects | None:
+        """Those that may hold a time, a unit or a status that is not good."""
+        return self._telling.get(role)
 
     @cached_property
-    def _telling(self) -> dict[Role, dict[frozenset[str], list[Field]]]:
-        found: dict[Role, dict[frozenset[str], list[Field]]] = defaultdict(dict)
+    def _telling(self) -> dict[Role, _Subjects]:
+        found: dict[Role, list[Field]] = defaultdict(list)
         for field in self.fields:
             if role := self._tells(field):
-                kept = found[role].setdefault(field.name.subject, [])
-                kept += [field] * (len(kept) < _KEPT)
-        return found
+                found[role].append(field)
+        return {role: _Subjects(fields) for role, fields in found.items()}
 
     def _tells(self, field: Field) -> Role | None:
         role, value = field.name.role, field.value
@@ -117,7 +136,9 @@ class Holder:
             return Role.UNIT
         if role is Role.UNKNOWN and isinstance(value, str) and says_bad(value):
             return Role.STATUS
-        return Role.TIME if role is Role.UNKNOWN and contents.is_a_time(value) else None
+        if role is Role.IDENTITY and contents.as_number(value) is not None:
+            return None  # a long serial number is no time
+        return Role.TIME if contents.is_a_time(value) else None
 
 
 class Surroundings:
@@ -126,28 +147,28 @@ class Surroundings:
     def __init__(self, document: Any, rules: Rules) -> None:
         self._document = document
         self._rules = rules
-        self._unclaimed: dict[tuple[Holder, Role], list[Field]] = {}
+        self._unclaimed: dict[_Subjects, list[Field]] = {}
 
-    def check_status(self, holders: Sequence[Holder], own: str, named: Collection[str]) -> None:
+    def check_status(self, holders: Sequence[Holder], own: Words, named: Collection[str]) -> None:
         """`own` has the words that name the value, and `named` the keys that the route reads itself."""
         for fields in self._bearing(Role.STATUS, holders, own, named):
             self._rules.check_status(fields[0].key, fields[0].value)
             if fields[0].name.role is not Role.STATUS:
                 raise ValueError(f"{fields[0]} looks like a bad status. {_SETTLE}")
 
-    def time(self, holders: Sequence[Holder], own: str, named: Collection[str], *, strict: bool) -> Any:
+    def time(self, holders: Sequence[Holder], own: Words, named: Collection[str], *, strict: bool) -> Any:
         """The time of a value that has none where it was looked for. Unless `strict`, an uptime is none."""
         passed_on = None
         for fields in self._bearing(Role.TIME, holders, own, named):
             fields = [f for f in fields if strict or not contents.is_small_number(f.value)]
             measured = [f for f in fields if f.name.role is Role.TIME]
-            unknown = [f for f in fields if f.name.role is Role.UNKNOWN]
+            unknown = [f for f in fields if f.name != _TRANSIT and contents.is_a_time(f.value)]
             if measured or unknown:
                 return self._only(measured or unknown, Role.TIME, own)
             passed_on = passed_on or next((f.value for f in fields if contents.is_a_time(f.value)), None)
         return passed_on
 
-    def unit(self, holders: Sequence[Holder], own: str, named: Collection[str], label: Label) -> str:
+    def unit(self, holders: Sequence[Holder], own: Words, named: Collection[str], label: Label) -> str:
         """The unit of a value that has none where it was looked for, or ""."""
         for fields in self._bearing(Role.UNIT, holders, own, named):
             stated = [f for f in fields if f.name.role is Role.UNIT and contents.may_be_of(label, f.value)]
@@ -158,37 +179,33 @@ class Surroundings:
                 return ""
         return ""
 
-    def _only(self, fields: Sequence[Field], role: Role, own: str) -> Any:
+    def _only(self, fields: Sequence[Field], role: Role, own: Words) -> Any:
         """What the fields agree on, if their names say beyond doubt that it is the value's."""
         first, word = fields[0], role.name.lower()
         hint = f"name it {word!r}, or give {word}_field in a mapping. {_SETTLE}"
-        if first.name.role is not role or first.listed or not first.name.subject <= _words(own):
+        if first.name.role is not role or first.listed or not first.name.subject <= own:
             raise ValueError(f"{first} may be the reading's {word}. If it is, {hint}")
         if other := next((field for field in fields if field.value != first.value), None):
             raise ValueError(f"{first} or {other} may be the reading's {word}. Choose one: {hint}")
         return first.value
 
     def _bearing(
-        self, role: Role, holders: Sequence[Holder], own: str, named: Collection[str]
+        self, role: Role, holders: Sequence[Holder], own: Words, named: Collection[str]
     ) -> Iterator[list[Field]]:
         """The fields of the value's own, then those of nobody's, for each holder from the nearest."""
         for holder in holders:
-            if by_subject := holder.telling(role):
-                mine = [field for subject in _subjects(own) for field in by_subject.get(subject, ())]
-                for fields in (mine, self._nobodys(holder, role)):
+            if subjects := holder.telling(role):
+                for fields in (subjects.of(own), self._nobodys(subjects)):
                     if fields := [field for field in fields if field.key not in named]:
                         yield fields
 
-    def _nobodys(self, holder: Holder, role: Role) -> list[Field]:
-        if (holder, role) not in self._unclaimed:
-            by_subject = holder.telling(role).items()
-            fields = [
-                f for subject, some in by_subject if subject and not self._is_taken(subject) for f in some
-            ]
-            self._unclaimed[holder, role] = fields[:_KEPT]
-        return self._unclaimed[holder, role]
+    def _nobodys(self, subjects: _Subjects) -> list[Field]:
+        if subjects not in self._unclaimed:
+            free = (subject for subject in subjects.all if subject and not self._is_taken(subject))
+            self._unclaimed[subjects] = [field for subject in free for field in subjects.all[subject]][:_KEPT]
+        return self._unclaimed[subjects]
 
-    def _is_taken(self, subject: frozenset[str]) -> bool:
+    def _is_taken(self, subject: Words) -> bool:
         """Whether it names some value of the message, as "crack" does in crack_unit."""
         return subject <= self._words_of_values or any(map(find_quantity, subject))
 
@@ -219,6 +236,15 @@ def check_told_apart(readings: Iterable[tuple[int | None, Sequence[Field]]]) -> 
                     )
 
 
+def check_quantity(fields: Iterable[Field], label: Label) -> None:
+    """A field such as type = "temperature" says that the value is not what the topic takes it for."""
+    for field in fields:
+        named = find_quantity(field.value[:_LONGEST_KEY]) if isinstance(field.value, str) else None
+        elsewhere = field.listed or field.name.role is Role.PLACE  # location = "wall"
+        if named and not elsewhere and named is not find_quantity(label.quantity):
+            raise ValueError(f"{field} names another quantity than the topic's. {_SETTLE}")
+
+
 def unread_reading(fields: Iterable[Field], label: Label, value: float) -> str | None:
     """A question about the first number that could be a reading as well as `value`."""
     for field in fields:
@@ -232,14 +258,3 @@ def unread_reading(fields: Iterable[Field], label: Label, value: float) -> str |
                 f"If it is, send it as one, or add a mapping. {_SETTLE}"
             )
     return None
-
-
-def _words(own: str) -> frozenset[str]:
-    return frozenset(words_of(own[:200]))
-
-
-@lru_cache(maxsize=4096)
-def _subjects(own: str) -> list[frozenset[str]]:
-    """Each way to speak of a value by some of its words, the fullest first."""
-    words = list(dict.fromkeys(words_of(own)))[:_OWN_WORDS]
-    return [frozenset(some) for size in range(len(words), -1, -1) for some in combinations(words, size)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resurs.clock import CLOCK_SKEW_US, DAY_US, SECOND_US
+from resurs.clock import CLOCK_SKEW_US, DAY_US, SECOND_US, YEAR_S
 from resurs.ingest.labels import Label, find_quantity
 from resurs.ingest.mqtt.batch import Batch, Complaint
 from resurs.ingest.validation import is_unset_clock
@@ -145,7 +145,8 @@ class News:
         label = candidates.labels[candidates.index[row]]
         arrived_us = int(self._batch.arrived_us[candidates.delivery[row]]) or self._now_us
         lead_s = (int(candidates.time_us[row]) - arrived_us) / SECOND_US
-        when = f"{wording.duration(abs(lead_s))} {'after' if lead_s > 0 else 'before'} its arrival"
+        span = wording.years(abs(lead_s) / YEAR_S) if abs(lead_s) > YEAR_S else wording.duration(abs(lead_s))
+        when = f"{span} {'after' if lead_s > 0 else 'before'} its arrival"
         quantity = find_quantity(label.quantity)
         unit = label.unit[:20] or (quantity.unit if quantity else "")
         return f"a reading of {candidates.value[row]:g} {unit} was dated {when}, and is left out"

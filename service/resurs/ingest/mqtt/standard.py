@@ -5,13 +5,14 @@ from typing import Any
 
 from resurs.ingest.labels import Label, find_quantity
 from resurs.ingest.mqtt import payloads, senml
-from resurs.ingest.mqtt.field_names import is_aside
+from resurs.ingest.mqtt.field_names import is_aside, words_for
 from resurs.ingest.mqtt.findings import Fault, Findings, Found
 from resurs.ingest.mqtt.other_fields import (
     Field,
     Holder,
     Rules,
     Surroundings,
+    check_quantity,
     check_told_apart,
     unread_reading,
 )
@@ -110,7 +111,8 @@ class StandardRoute:
         if not holder.fields:
             return known
         label = self._whose(known, label)
-        beside, own = Surroundings(rest, self._rules), f"{label.quantity} {label.point}"
+        beside, own = Surroundings(rest, self._rules), words_for(label.quantity, label.point[:200])
+        check_quantity(holder.fields, label)
         beside.check_status([holder], own, ())
         if known.get("time") is None:
             known["time"] = beside.time([holder], own, (), strict=True)

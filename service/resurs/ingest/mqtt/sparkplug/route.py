@@ -93,7 +93,7 @@ class SparkplugRoute:
             offline += self._offline(device, node.births[device].kinds, f"{self._who} is offline")
             self._nodes.put(self._node, node)
         findings.offline = offline
-        if not offline and self._routes:
+        if not node.births or (self._device and self._routes and self._device not in node.births):
             findings.faults.append(Fault(f"{self._who} is offline, and no birth has told what it measures"))
 
     def _read_metrics(self, payload: Payload, birth: Birth, findings: Findings) -> None:
