@@ -63,7 +63,10 @@ def test_an_assets_faults_are_bounded(feed):
     assert len(faults_in(feed.store)) == MOST_FAULTS
 
 
-def test_the_asset_alerts_and_says_why_until_it_is_settled(config):
+def test_the_asset_alerts_and_says_why_until_it_is_settled(tmp_path):
+    config = tmp_path / "resurs.toml"
+    config.write_text('[[asset]]\nid = "N2-101"\nwall = "10 mm"\nmin_thickness = "6 mm"\n')
+
     def assessed(*options):
         [result] = resurs("assess", "N2-101", "-c", config, "--format", "json", *options).json()["assets"]
         return result["reasons"]
