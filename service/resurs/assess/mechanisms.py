@@ -9,6 +9,7 @@ _NAMES = (
     "strength",
     "wall",
     "cracks",
+    "pressure",
     "fleet",
     "assigned_life",
     "lifecycle",

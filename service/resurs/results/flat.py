@@ -68,6 +68,7 @@ _CELLS: dict[str, Callable[[Assessment], Cell]] = {
     "reasons": lambda assessment: " ".join(assessment.reasons.values()),
     "notes": lambda assessment: " ".join(assessment.notes),
     "version": attrgetter("version"),
+    "equivalent_cycles": attrgetter("equivalent_cycles"),
 }
 
 COLUMNS = tuple(_CELLS)

@@ -6,6 +6,7 @@ from itertools import chain
 from resurs.publish.charts.canvas import Chart
 from resurs.publish.charts.cracks import crack_chart
 from resurs.publish.charts.life import life_chart, survival_chart
+from resurs.publish.charts.pressure import pressure_chart
 from resurs.publish.charts.strength import probability_chart, stress_chart, thickness_chart
 from resurs.publish.dossier import Dossier
 
@@ -18,6 +19,7 @@ def draw_charts(dossier: Dossier) -> list[Chart]:
         "cracks": [crack_chart(dossier, crack) for crack in dossier.cracks[:_CRACKS_DRAWN]],
         "strength": [stress_chart(dossier), probability_chart(dossier)],
         "wall": [thickness_chart(dossier)],
+        "pressure": [pressure_chart(dossier)],
         "fleet": [survival_chart(dossier)],
     }
     first = by_mechanism.pop(dossier.result.governing_mechanism or "", ())
