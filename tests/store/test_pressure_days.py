@@ -8,12 +8,12 @@ import rainflow as peer
 
 from resurs.assess.pressure.cycles import Sensor
 from resurs.clock import to_us
-from resurs.records import Baseline, Selection
+from resurs.records import Baseline, Selection, SourceKind
 from resurs.register.assets import Asset
 from resurs.store import pressure_days
 from resurs.store.pressure_summary import PressureDay
 from tests.support.batches import at
-from tests.support.sites import put
+from tests.support.sites import put, take
 
 START, END = at("2024-01-01"), at("2025-01-01")
 LINE = Asset.model_validate({"id": "L", "pressure": "40 MPa"})
@@ -96,6 +96,24 @@ def test_a_new_reading_is_counted_alone_and_a_late_one_with_its_day(store, monke
     store.settle()
     assert cycles(records(store)["p"])[-1] == 119.5
     assert counted == [1, 25]
+
+
+def test_a_swing_of_pressure_does_not_pass_a_jump_of_the_wall_in_the_queue(store):
+    broker = store.sources.begin(SourceKind.MQTT, "broker", "broker")
+    take(store, broker, readings([0, 40]))
+    take(store, broker, [("M", "thickness", "1", START, 9)])
+    assert list(store.agenda.changed_assets()) == ["M", "L"]
+
+
+def test_a_busy_day_s_median_is_not_recomputed_for_each_reading(store):
+    stream = readings([1] * 6000 + [2] * 400, hours=0.001)
+    pending = []
+    for name, piece in enumerate((stream[:6000], stream[6000:6010], stream[6010:])):
+        put(store, piece, str(name))
+        store.settle(100_000)
+        with store.database.reading() as connection:
+            pending.append(connection.exec_driver_sql("SELECT pending FROM days").scalar_one())
+    assert pending == [0, 10, 0]
 
 
 def test_a_hurried_read_leaves_a_long_backlog_to_the_scheduler(store, monkeypatch):

@@ -1,7 +1,7 @@
 """Appends readings. One transaction holds them, their summaries, their rejects and the source's progress."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence, Set
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ _NEIGHBOURS = Scan(
         ),
     },
 )
-_SWINGING = {Quantity.PRESSURE, Quantity.TEMPERATURE}  # they jump all day, so that is no reason to hurry
+_SWINGING = Quantity.PRESSURE, Quantity.TEMPERATURE  # they jump all day, so that is no reason to hurry
 
 
 class Part(NamedTuple):
@@ -106,8 +106,11 @@ class Writer:
         series_id, asset_id = np.array(ids, dtype=np.int64).reshape(-1, 2)[readings.index].T
         rows = _sorted(readings, series_id)
         repeat, verdicts = self._match(connection, source, rows, replace)
-        self._store(connection, source, rows, repeat, verdicts, _series_of(_SWINGING, readings, ids))
-        if sensors := _series_of({Quantity.PRESSURE}, readings, ids):
+        swinging = {
+            i: s.quantity for s, (i, _) in zip(readings.series, ids, strict=True) if s.quantity in _SWINGING
+        }
+        self._store(connection, source, rows, repeat, verdicts, list(swinging))
+        if sensors := [i for i, quantity in swinging.items() if quantity is Quantity.PRESSURE]:
             own = (repeat >= 0) & np.isin(rows.series_id, sensors)
             pressure_days.mark(self._database, connection, rows.series_id[own], rows.time_us[own])
         new = rows.origin[repeat >= 0]
@@ -182,11 +185,6 @@ class Writer:
             at, numbers = np.array(verdicts.superseded).T
             keys = np.column_stack((rows.series_id[at], rows.time_us[at], numbers))
             corrections.supersede(self._database, connection, keys, source, self._clock())
-
-
-def _series_of(quantities: Set[Quantity], readings: Readings, ids: Sequence[tuple[int, int]]) -> list[int]:
-    pairs = zip(readings.series, ids, strict=True)
-    return [series_id for series, (series_id, _) in pairs if series.quantity in quantities]
 
 
 def _sorted(readings: Readings, series_id: Ints) -> _Rows:

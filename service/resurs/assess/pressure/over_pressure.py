@@ -24,7 +24,8 @@ def over_pressure(
     earlier one that was no worse.
     """
     high_mpa, time_us = history.high[days], history.time_us[days]
-    working_mpa = working_pressures(asset, sensor.point.pressure_mpa or np.nan, time_us, events)
+    last_us = max(sensor.record.last_us[-1], time_us[-1])
+    working_mpa = _working_pressures(asset, sensor.point.pressure_mpa or np.nan, time_us, last_us, events)
     ratio = high_mpa / working_mpa
     answered = np.zeros(len(ratio))
     for row, values in history.confirmed_values.items():
@@ -48,13 +49,20 @@ def over_pressure(
     )
 
 
-def working_pressures(asset: Asset, present_mpa: float, time_us: Ints, events: Sequence[Event]) -> Floats:
-    """A point's working pressure on the day of each time. On the day of a change it is the greater one."""
+def _working_pressures(
+    asset: Asset, present_mpa: float, time_us: Ints, last_us: int, events: Sequence[Event]
+) -> Floats:
+    """A point's working pressure on the day of each time.
+
+    A day's peak has no time of its own. So on the day of a change it is the greater pressure, unless the
+    change came after the sensor's last reading.
+    """
     changes = [event for event in events if event.previous_pressure_mpa]
     share = present_mpa / (asset.pressure_mpa or present_mpa)
     levels_mpa = np.array([*(share * (event.previous_pressure_mpa or 0) for event in changes), present_mpa])
     changed_us = np.array([to_us(event.time) for event in changes], dtype=np.int64)
     midnight_us = time_us // DAY_US * DAY_US
     at_dawn = levels_mpa[np.searchsorted(changed_us, midnight_us, "right")]
-    at_dusk = levels_mpa[np.searchsorted(changed_us, midnight_us + DAY_US, "left")]
+    dusk_us = np.minimum(midnight_us + DAY_US - 1, last_us)
+    at_dusk = levels_mpa[np.searchsorted(changed_us, dusk_us, "right")]
     return np.maximum(at_dawn, at_dusk)
