@@ -1,28 +1,20 @@
 """Materials: the built-in grades, and those that users add or override."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from resurs.errors import suggestion
-from resurs.register.fields import (
-    Megapascals,
-    Millimetres,
-    Model,
-    Name,
-    Number,
-    SignedMegapascals,
-    Toughness,
-)
+from resurs.register.fields import Megapascals, Name, SignedMegapascals, Toughness
 from resurs.register.names import fold
+from resurs.register.paris import ParisConstants
 from resurs.register.steels import PIPE_STEELS, Steel, designation
 
 Family = Literal["steel", "austenitic", "aluminium", "titanium"]
-ParisExponent = Annotated[Number, Field(ge=1, le=10)]
 
 
-class Material(Model):
+class Material(ParisConstants):
     """A grade's constants. One that is not known is None: it is asked for, never invented."""
 
     name: Name
@@ -36,8 +28,6 @@ class Material(Model):
     toughness_mpa_sqrt_m: Toughness | None = Field(None, alias="toughness")
     yield_per_hb_mpa: Megapascals | None = Field(None, alias="yield_per_hb")
     yield_offset_mpa: SignedMegapascals = Field(0.0, alias="yield_offset")
-    paris_c_mm: Millimetres | None = Field(None, alias="paris_c")
-    paris_n: ParisExponent | None = None
 
 
 def _grade(names: str, family: Family, yield_mpa: float, toughness: float) -> Material:
