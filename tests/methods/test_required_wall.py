@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from resurs.methods.required_wall import DesignCode, allowable_stress, design_code, required_wall, wall_floor
+from resurs.methods.required_wall import DesignCode, allowable_stress, required_wall, wall_floor
 
 
 @pytest.mark.parametrize(
@@ -58,12 +58,3 @@ def test_floors_by_size():
 @pytest.mark.parametrize("code", DesignCode)
 def test_what_is_not_known_gives_no_wall(code):
     assert np.isnan([required_wall(code, 10, 60, np.nan), wall_floor(code, np.nan)]).all()
-
-
-def test_a_code_is_read_as_people_name_it():
-    names = ["asme b31.3-2020", "B31.3 Ch. IX", "EN13480-3:2017", "гост 32388"]
-    assert (
-        [design_code(name) for name in names] == [design_code(code) for code in DesignCode] == [*DesignCode]
-    )
-    with pytest.raises(ValueError, match=r"Choose from: B31\.3, "):
-        design_code("B31.1")

@@ -2,6 +2,7 @@ import pytest
 
 from resurs.register.materials import Material, Materials
 from resurs.register.steels import PIPE_STEELS
+from tests.test_docs import rows
 
 SPELLINGS = {
     (240, 415): "A106 Gr. B|ASTM A106-B|a106b|A106 Grade B|SA-106 Gr.B|ASME SA106B SMLS|А106 В|A333 Gr. 6",
@@ -63,3 +64,11 @@ def test_two_own_materials_stay_apart_though_they_spell_one_steel():
     )
     found = [(steel.yield_mpa, steel.toughness_mpa_sqrt_m) for steel in map(own.find, ("316L", "TP316L"))]
     assert found == [(200, 90), (260, None)]
+
+
+def test_the_manual_lists_each_steel_as_it_is_built_in():
+    listed = rows("docs/methods/minimum.md", "Pipe steels")
+    assert [name for name, *_ in listed] == [steel.name for steel in PIPE_STEELS]
+    for name, spellings, *strengths in listed:
+        [steel] = {Materials().find(spelling) for spelling in (name, *spellings.split(", "))}
+        assert [steel.yield_mpa, steel.tensile_mpa] == [*map(float, strengths)]

@@ -8,7 +8,6 @@ Sources: ASME B31.3, 304.1.2 and K304.1.2 (2016); EN 13480-3; GOST 32388-2013; A
 are second-hand here, and no conformance to them is claimed. docs/methods/minimum.md says what is unconfirmed.
 """
 
-import re
 from enum import StrEnum
 
 import numpy as np
@@ -24,34 +23,14 @@ class DesignCode(StrEnum):
     GOST_32388 = "GOST 32388"
 
 
-_YEAR = r"((19|20)\d\d)?"
-_SPELLINGS = {  # in capitals, with letters and digits alone
-    DesignCode.B31_3: rf"(ASME|ANSI)?[BВ]313{_YEAR}",
-    DesignCode.B31_3_IX: rf"(ASME|ANSI)?[BВ]313{_YEAR}(CHAPTER|CH)?IX{_YEAR}",
-    DesignCode.EN_13480: rf"(BS|DIN)?EN134803?{_YEAR}",
-    DesignCode.GOST_32388: rf"(GOST|ГОСТ)32388{_YEAR}",
-}
-
 YIELD_FACTOR = 1.5
 TENSILE_FACTORS = {DesignCode.B31_3: 3.0, DesignCode.EN_13480: 2.4, DesignCode.GOST_32388: 2.4}
+CHAPTER_IX_FACTOR = 1.155
 _B31_3_Y = 0.4  # the code's coefficient Y, which holds up to 482 °C
 
 # Floors in mm, by the greatest outer diameter in whole mm. API 574 goes by NPS: 2, 3, 4, 18 and 24.
 _GOST_FLOORS = {25: 1.0, 57: 1.5, 114: 2.0, 219: 2.5, 325: 3.0, 377: 3.5, np.inf: 4.0}
 _API_574_FLOORS = {60: 1.8, 89: 2.0, 114: 2.3, 457: 2.8, np.inf: 3.1}
-
-
-def design_code(text: str) -> DesignCode:
-    """The code that some words name; ValueError if none.
-
-    >>> print(design_code("ASME B31.3 Chapter IX"), design_code("ГОСТ 32388-2013"), sep=", ")
-    B31.3-IX, GOST 32388
-    """
-    bare = re.sub(r"[\W_]", "", text.upper())
-    for code, spelling in _SPELLINGS.items():
-        if re.fullmatch(spelling, bare):
-            return code
-    raise ValueError(f"unknown design code {text[:60]!r}. Choose from: {', '.join(DesignCode)}.")
 
 
 def allowable_stress(code: DesignCode | str, yield_mpa: ArrayLike, tensile_mpa: ArrayLike) -> Floats:
@@ -107,7 +86,7 @@ def required_wall(
     code, pressure = DesignCode(code), np.asarray(pressure_mpa, dtype=np.float64)
     diameter, stress = np.asarray(outer_diameter_mm), np.multiply(allowable_mpa, seam_factor)
     if code is DesignCode.B31_3_IX:
-        pressure = np.where(above_two_thirds, 1.155 * pressure, pressure)
+        pressure = np.where(above_two_thirds, CHAPTER_IX_FACTOR * pressure, pressure)
         return diameter / 2 * (1 - np.exp(-pressure / stress))
     thin_mm = diameter * _thin_wall_share(code, pressure, stress)
     return np.where(is_thick(code, pressure, stress), lame_wall(pressure, diameter, stress), thin_mm)
