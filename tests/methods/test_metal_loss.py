@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from resurs.methods.metal_loss import Flaw, b31g_pressure, flaw_pressures
+from resurs.methods.metal_loss import Flaw, allowable_depth, b31g_pressure, flaw_pressures
 
 
 @pytest.mark.parametrize(
@@ -33,3 +33,10 @@ def test_a_deeper_or_longer_flaw_never_holds_more():
     failure = flaw_pressures(Flaw(depth, length, 10, 300), 360, 460).failure_mpa
     assert np.all(np.diff(failure, axis=0) <= 1e-12)
     assert np.all(np.diff(failure, axis=1) < 0)
+
+
+def test_at_the_allowable_depth_the_safe_pressure_is_the_working_one():
+    flaw = Flaw(0, np.geomspace(100, 5000, 20), 10, 300)
+    depth = allowable_depth(flaw, 15, 360, 460)
+    assert flaw_pressures(flaw._replace(depth_mm=depth), 360, 460).safe_mpa == pytest.approx(15)
+    assert allowable_depth(Flaw(0, 100, 10, 300), [0.1, 50], 360, 460).tolist() == [8, 0]

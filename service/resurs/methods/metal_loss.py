@@ -1,8 +1,8 @@
 """The pressure at which a pipe with a local thinned area bursts, and the pressure that is safe.
 
 A flaw has the greatest depth d and the axial length l, in a pipe of the outer diameter D and the wall t. Both
-formulas take z = l² / (D·t). They hold for a blunt flaw in a straight pipe, up to d = 0.8·t, and cover neither
-cracks nor axial loads. Arguments broadcast, and NaN gives NaN.
+formulas take z = l² / (D·t). They hold for a blunt flaw in straight pipe, up to d = 0.8·t, and do not cover
+cracks or axial loads. Arguments broadcast, and NaN gives NaN.
 
 Sources: the modified method of ASME B31G, and DNV-RP-F101. Both are second-hand here, and no conformance to
 them is claimed. docs/methods/metal_loss.md compares them with measured bursts.
@@ -77,6 +77,33 @@ def flaw_pressures(flaw: Flaw, yield_mpa: ArrayLike, tensile_mpa: ArrayLike) -> 
     failure = np.minimum(b31g, dnv)
     is_too_deep = np.round(flaw.depth_share, 9) > DEEPEST_SHARE
     return FlawPressures(b31g, dnv, failure, np.where(is_too_deep, 0.0, SAFE_SHARE * failure))
+
+
+def allowable_depth(
+    flaw: Flaw, pressure_mpa: ArrayLike, yield_mpa: ArrayLike, tensile_mpa: ArrayLike
+) -> Floats:
+    """The depth at which a flaw of this length has this safe pressure, in mm, from zero to 0.8·t.
+
+    Each formula has the form p = p_0·(1 − x) / (1 − x / M), which gives x = (p_0 − p) / (p_0 − p / M).
+
+    Args:
+        flaw: The thinned area and its pipe. Its own depth has no effect.
+        pressure_mpa: The working pressure, in MPa.
+        yield_mpa: σ_y, in MPa.
+        tensile_mpa: σ_u, in MPa.
+
+    >>> print(allowable_depth(Flaw(0, 50, 8.56, 114.3), 28.72, yield_mpa=240, tensile_mpa=415).round(2))
+    3.0
+    """
+    sound = flaw_pressures(flaw._replace(depth_mm=0), yield_mpa, tensile_mpa)
+    needed_mpa = np.divide(pressure_mpa, SAFE_SHARE)
+
+    def lost(sound_mpa: Floats, bulging: Floats) -> Floats:
+        used = np.minimum(needed_mpa / sound_mpa, 1)
+        return (1 - used) / np.maximum(1 - used / bulging, 1e-12)
+
+    share = np.minimum(lost(sound.b31g_mpa, flaw.b31g_bulging) / 0.85, lost(sound.dnv_mpa, flaw.dnv_bulging))
+    return np.minimum(share, DEEPEST_SHARE) * np.asarray(flaw.wall_mm)
 
 
 def flow_stress(yield_mpa: ArrayLike, tensile_mpa: ArrayLike) -> Floats:
