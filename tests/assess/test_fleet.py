@@ -1,13 +1,12 @@
 import math
 import pickle
+from dataclasses import replace
 
 import pytest
 
-from resurs.assess.fleet import gather_fleets
-from tests.support.batches import assess, at, make_batch, run, survey
+from resurs.assess.fleet.record import gather_fleets
+from tests.support.batches import assess, at, make_batch, run
 from tests.support.events import event
-
-PIPE = {"material": "St3", "pressure": "20 MPa", "radius": "60 mm", "wall": "10 mm"}
 
 
 def valve(name, since, **more):
@@ -21,44 +20,81 @@ def worn_valves():
     return assets, history
 
 
-def test_the_lower_bound_at_its_own_age_governs_an_asset_with_no_readings():
+def unfailed(units, age, shape):
+    """Weibayes, at γ = 0.95 and 90% confidence, for a unit among others of its own age."""
+    return age * ((1 + units * math.log(0.95) / math.log(0.1)) ** (1 / shape) - 1)
+
+
+def test_the_supported_life_governs_an_asset_with_no_readings():
     assets, history = worn_valves()
-    result = assess([*assets, valve("V", -10.5, gamma=0.8)], [], 0, events=history)["V"]
+    result = assess([*assets, valve("V", -10.5, gamma=0.8)], [], 0, events=history, low_life="2 yr")["V"]
     # Ten units outlived it, and two of them had failed by the age of 12.
     low = 1.5 / (1 + 1.2815516 * math.sqrt(0.2 / (0.8 * 10)) / math.log(1 / 0.8))
     assert (result.fleet.units, result.fleet.failures, result.fleet.units_observed) == (21, 20, 10)
     assert result.fleet.gamma_residual_life_years == pytest.approx(1.5)
-    assert result.residual_life_years == pytest.approx(low)
-    assert (result.governed_by, result.alerts) == ("fleet record", ["ResidualLifeLow"])
+    assert result.fleet.gamma_residual_life_low_years == pytest.approx(low)
+    assert 1 < result.residual_life_years == result.fleet.supported_life_years < 1.5
+    assert (result.governed_by, result.alerts) == ("fleet record", ["ResidualLifeLow", "FleetRiskHigh"])
 
 
-@pytest.mark.parametrize(("gamma", "noted"), [(0.95, True), (0.8, False)])
-def test_a_life_that_one_failure_decides_says_so(gamma, noted):
-    assets, history = worn_valves()
-    result = assess([*assets, valve("V", -10.5, gamma=gamma)], [], 0, events=history)["V"]
-    assert any("next failure among them" in note for note in result.notes) == noted
+@pytest.mark.parametrize(("units", "stated", "shape"), [(50, None, 4), (50, 2, 2), (12, None, 4)])
+def test_units_of_one_age_with_no_failure_have_a_life(units, stated, shape):
+    sisters = [valve(f"S{i}", -12) for i in range(units - 2)]
+    result = assess([valve("V", -12), valve("W", -12, weibull_shape=stated), *sisters], [], 0)["V"]
+    assert result.residual_life_years == pytest.approx(unfailed(units, 12, shape))
+    assert result.alerts == ([] if units == 50 else ["ResidualLifeLow"])
+    assert "assumed" in " ".join(result.notes)
 
 
-def test_an_asset_older_than_the_evidence_is_not_called_safe():
+@pytest.mark.parametrize(("units", "age"), [(1, 40), (12, 1), (5, 0)])
+def test_a_lone_unit_or_a_new_fleet_is_unknown(units, age):
+    result = assess([valve(f"S{i}", -age) for i in range(units)], [], 0)["S0"]
+    assert (result.status, result.residual_life_years) == ("unknown", None)
+    assert "the record of its kind is too short" in result.reasons["NotAssessed"]
+
+
+def test_an_asset_that_outlived_all_its_sisters_is_not_called_safe():
     assets, history = worn_valves()
     result = assess([*assets, valve("V", -25)], [], 0, events=history)["V"]
-    assert (result.status, result.residual_life_years) == ("unknown", None)
-    assert "none served past its age of 25 years" in result.reasons["NotAssessed"]
+    assert result.residual_life_years < 0.25
+    assert "FleetRiskHigh" in result.alerts
 
 
-@pytest.mark.parametrize(("sisters", "status", "life"), [(44, "unknown", None), (45, "ok", 7)])
-def test_with_no_failure_it_takes_45_older_units(sisters, status, life):
-    result = assess([valve("V", -3), *(valve(f"S{i}", -10) for i in range(sisters))], [], 0)["V"]
-    assert (result.status, result.residual_life_years) == (status, pytest.approx(life))
-    assert life or "It takes 45 such units" in result.reasons["NotAssessed"]
+@pytest.mark.parametrize(("failed", "alerts"), [(1, []), (2, ["FleetRiskHigh"]), (5, ["FleetRiskHigh"])])
+def test_flat_readings_do_not_hide_the_failures_of_sisters(failed, alerts):
+    sisters = [valve(f"S{i}", -12) for i in range(5)]
+    history = [event(f"S{i}", "failed", time) for i, time in enumerate([-4, -3, -2, -1.5, -1][:failed])]
+    readings = [("V", "thickness", "a", time, 7.1) for time in (-5, 0)]
+    result = assess([*sisters, valve("V", -12, min_thickness="5 mm")], readings, 0, events=history)["V"]
+    assert result.alerts == alerts
+    assert result.governed_by != "fleet record"
 
 
-def test_a_measured_asset_gets_the_figure_but_is_not_governed_by_it():
+def test_the_alert_clears_only_with_a_margin():
+    def among(units, after=()):
+        fleet = [valve(f"S{i}", -12) for i in range(units)]
+        history = [event(name, "failed", -0.1) for name in ("S1", "S2")]
+        return assess(fleet, [], 0, events=history, after=after)["S0"]
+
+    # With two failures at the age of 12, it takes 39 units to support a year, and 51 for 1.25.
+    raised = among(30)
+    results = raised, among(45), among(45, [raised]), among(60, [raised])
+    assert ["FleetRiskHigh" in result.alerts for result in results] == [True, False, True, False]
+
+
+def test_a_failure_that_was_found_lies_since_the_unit_was_last_sound():
+    found = replace(event("V", "failed", 6), last_sound=at(4))
+    since_new = replace(event("W", "failed", 6), last_sound=at(-9))
+    rows = sample([valve("V", 1), valve("W", 2)], [found, since_new], 8).sample
+    assert (rows.last_sound.tolist(), rows.time.tolist()) == ([3, 0], [5, 4])
+
+
+def test_failures_found_late_give_a_new_unit_a_shorter_life():
     assets, history = worn_valves()
-    readings = survey("V", "thickness", 0, [9.9, 10.0, 10.1] * 4)
-    result = assess([*assets, valve("V", -10.5, **PIPE)], readings, 0, events=history)["V"]
-    assert result.fleet.gamma_residual_life_low_years < 1
-    assert result.status == "ok"
+    found = [replace(one, last_sound=at(-30)) if one.type == "failed" else one for one in history[:10]]
+    fleet = [*assets, valve("V", 0)]
+    seen, late = (assess(fleet, [], 0, events=events)["V"] for events in (history, found + history[10:]))
+    assert late.residual_life_years < 0.7 * seen.residual_life_years
 
 
 def test_a_count_of_cycles_is_no_measurement():
@@ -75,7 +111,7 @@ def sample(assets, history, as_of):
 
 def test_each_replacement_starts_a_unit_and_only_failures_count_as_such():
     history = [event("V", *pair) for pair in [("failed", 2), ("replaced", 3), ("replaced", 7)]]
-    lives = sample([valve("V", 0)], history, 8).curve.sample
+    lives = sample([valve("V", 0)], history, 8).sample.latest
     assert lives.time.tolist() == [0, 1, 2, 4]
     assert lives.failures.tolist() == [0, 0, 1, 0]
 
@@ -83,9 +119,9 @@ def test_each_replacement_starts_a_unit_and_only_failures_count_as_such():
 def test_a_unit_that_was_put_back_is_not_at_risk_while_it_is_out():
     history = [event("V", *pair) for pair in [("failed", 2), ("in-service", 5), ("failed", 6)]]
     fleet = sample([valve("V", 0)], history, 8)
-    assert fleet.curve.sample.time.tolist() == [0, 2, 5, 6]
-    assert fleet.curve.sample.at_risk.tolist() == [1, 1, 0, 1]
-    assert (fleet.units, fleet.curve.sample.failed) == (1, 2)
+    assert fleet.sample.latest.time.tolist() == [0, 2, 5, 6]
+    assert fleet.sample.latest.at_risk.tolist() == [1, 1, 0, 1]
+    assert (fleet.units, fleet.failures) == (1, 2)
 
 
 def test_units_of_unknown_age_are_left_out_and_counted():

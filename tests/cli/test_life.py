@@ -2,6 +2,7 @@ import csv
 
 import pytest
 
+from tests.support.samples import turbine_wheels
 from tests.support.sites import resurs, write_site
 
 LIMITED_TEST = "hours,failed,count\n1210,1,1\n2850,1,1\n3390,1,1\n4120,1,1\n4700,1,1\n5000,0,10\n"
@@ -82,6 +83,8 @@ def test_late_entry_counts_units_only_from_their_entry(life):
         ("hours,failed,count\n5,1,1.5\n", "line 2: count: '1.5' is not a whole number"),
         ("hours,failed,entry\n5,1,5\n", "line 2: entry: '5' is not before the time"),
         ("time,failed\n5 h,1\n7 d,0\n", "mixes the units h and d"),
+        ("hours,failed,last_sound\n5,1,6\n", "line 2: last_sound: '6' is after the time"),
+        ("hours,failed,last_sound\n5,1,soon\n", "line 2: last_sound: "),
         ("hours,count\n5,1\n", "give one column named failed"),
         ("a,b,failed\n5,6,1\n", "which column is the time"),
         ("hours,failed\n", "has no units"),
@@ -94,7 +97,8 @@ def test_one_bad_row_stops_the_whole_sample(life, text, cause):
 
 
 @pytest.mark.parametrize(
-    "options", ["--gamma 90", "--gamma 0", "--confidence 0.4", "--age -1", "--plot a.txt"]
+    "options",
+    ["--gamma 90", "--gamma 0", "--confidence 0.4", "--age -1", "--plot a.txt", "--weibull-shape 0"],
 )
 def test_a_wrong_option_is_named(life, options):
     result = life(LIMITED_TEST, *options.split())
@@ -119,7 +123,7 @@ def test_a_kind_gives_what_the_service_gives_its_asset(tmp_path):
     [asset] = resurs("assess", "V12", *common).json()["assets"]
     report = resurs("life", "--kind", "valve", "--age", asset["fleet"]["age_years"], *common).json()
     assert (report["units"], report["failures"], report["gamma"]) == (13, 5, 0.95)
-    assert report["gamma_residual_life_low"] == pytest.approx(asset["residual_life_years"])
+    assert report["supported_life"] == pytest.approx(asset["residual_life_years"])
     assert "Did you mean 'Valve'" in resurs("life", "--kind", "valves", *common).err
 
 
@@ -128,3 +132,42 @@ def test_a_doubtful_mark_is_asked_about(life):
     assert "--decimal" in life(text).err
     assert life(text, "--decimal", "point").json()["longest_time"] == 1250
     assert life(text, "--decimal", "comma").json()["longest_time"] == 900
+
+
+def test_wheels_that_were_each_inspected_once(life):
+    rows = "".join(
+        f"{hours},{failed},{count},0\n" for hours, failed, count in zip(*turbine_wheels()[:3], strict=True)
+    )
+    report = life(f"time,failed,count,Last seen sound\n{rows}").json()
+    weibull = report["weibull"]
+    assert (weibull["scale"], weibull["shape"], weibull["gamma_life"]) == pytest.approx(
+        (46.78, 2.176, 16.63), 3e-4
+    )
+    assert (report["units"], report["failures"], report["found_failures"]) == (432, 106, 106)
+    assert max(report["gamma_life_low"], report["supported_life"]) <= weibull["gamma_life_low"] < 16.63
+    assert not weibull["fits_badly"]
+
+
+def test_a_blank_last_sound_means_that_the_failure_was_seen(life):
+    blank = LIMITED_TEST.replace("\n", ",\n").replace("count,", "count,last_sound")
+    assert life(blank).json() == life(LIMITED_TEST).json()
+
+
+def test_no_upper_bound_is_under_an_age_that_every_unit_reached(life):
+    report = life("years,failed,count\n20,1,10\n20.1,0,10\n", "--at", 10).json()
+    assert (report["gamma_life_high"], report["weibull"]["gamma_life_high"], report["probability_high"]) == (
+        20,
+        20,
+        1,
+    )
+    assert "at least 90% reached 20" in " ".join(report["notes"])
+
+
+@pytest.mark.parametrize(
+    ("options", "years", "words"),
+    [([], 2.47, "assumed to lie from 0.8 to 4"), (["--weibull-shape", 2], 5.45, "the one that was stated")],
+)
+def test_with_no_failure_the_shape_is_named_as_an_assumption(life, options, years, words):
+    report = life("years,failed,count\n12,0,50\n", "--gamma", 0.95, "--age", 12, *options).json()
+    assert report["weibull"]["gamma_residual_life_low"] == pytest.approx(years, abs=0.005)
+    assert words in " ".join(report["notes"])

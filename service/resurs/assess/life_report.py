@@ -6,12 +6,16 @@ from typing import SupportsFloat
 
 import numpy as np
 
-from resurs.methods.gamma_life import gamma_life, residual_life
+from resurs.assess.weibull_report import add_weibull
+from resurs.methods.gamma_life import age_reached
+from resurs.methods.life_curves import life_curves
+from resurs.methods.life_sample import LifeSample
 from resurs.methods.limited_tests import failures_needed, limited_gamma_life, limited_mean_life
-from resurs.methods.survival import Curve, mean_life, survival_probability, units_needed
+from resurs.methods.survival import Curve, units_needed
 from resurs.results.life import LifeReport, LimitedTest
 
 _FEW_FAILED = 0.3  # below this share, the limited-test mean is no longer on the safe side
+_FAR_SHORT = 0.75
 
 
 def one_sided(confidence: float, two_sided: bool) -> float:
@@ -19,7 +23,7 @@ def one_sided(confidence: float, two_sided: bool) -> float:
 
 
 def life_report(
-    curve: Curve,
+    rows: LifeSample,
     *,
     gamma: float,
     confidence: float,
@@ -27,16 +31,23 @@ def life_report(
     at: float | None = None,
     age: float | None = None,
     unit: str | None = None,
+    shape: float | None = None,
 ) -> LifeReport:
-    sample, q = curve.sample, one_sided(confidence, two_sided)
-    probability = [None] * 3 if at is None else [*map(_known, survival_probability(curve, at, q))]
-    mean = [*map(_known, mean_life(curve, q))]
-    life = [*map(_known, gamma_life(curve, gamma, q))]
-    observed, *left = [None] * 5 if age is None else map(_known, residual_life(curve, age, gamma, q))
+    curves, q = life_curves(rows), one_sided(confidence, two_sided)
+    curve, sample = curves.likeliest, curves.likeliest.sample
+    probability = [None] * 3 if at is None else [*map(_known, curves.probability(at, q))]
+    mean = [*map(_known, curves.mean_life(q))]
+    life = [*map(_known, curves.gamma_life(gamma, q))]
+    observed, *left = [None] * 5 if age is None else map(_known, curves.residual_life(age, gamma, q))
+    test = LimitedTest(mean_life=None, gamma_life=None)
+    if not rows.found_failures:
+        test.mean_life = _known(limited_mean_life(sample))
+        test.gamma_life = _known(limited_gamma_life(sample, gamma))
     report = LifeReport(
         unit=unit,
         units=sample.units,
-        failures=sample.failed,
+        failures=rows.failures,
+        found_failures=rows.found_failures,
         longest_time=sample.longest,
         gamma=gamma,
         confidence=confidence,
@@ -59,12 +70,12 @@ def life_report(
         gamma_residual_life=left[2],
         gamma_residual_life_low=left[3],
         units_needed=int(units_needed(gamma, q)),
-        limited_test=LimitedTest(
-            mean_life=_known(limited_mean_life(sample)), gamma_life=_known(limited_gamma_life(sample, gamma))
-        ),
+        limited_test=test,
         notes=[],
     )
-    report.notes += (*_curve_notes(report, curve), *_age_notes(report), *_limited_test_notes(report, curve))
+    report.notes += (*_curve_notes(report, curve), *_age_notes(report))
+    add_weibull(report, rows, curves, q, shape)
+    report.notes += _limited_test_notes(report, curve)
     return report
 
 
@@ -75,6 +86,11 @@ def _known(figure: SupportsFloat) -> float | None:
 def _curve_notes(report: LifeReport, curve: Curve) -> Iterator[str]:
     sample, share = curve.sample, f"{report.gamma * 100:g}%"
     yield "The survival curve assumes no distribution, only that withdrawals say nothing of a unit's health."
+    if report.found_failures:
+        yield (
+            f"Inspections found {report.found_failures} of the failures. The curve is Turnbull's. "
+            "Its bounds hold wherever each lies since last_sound, so they are wider than the Weibull fit's."
+        )
     if sample.first_entry:
         yield f"No unit was observed before the age {sample.first_entry:g}: earlier failures are missed."
     if (gap := float(sample.kept_until(sample.first_entry, 1))) < sample.longest:
@@ -88,10 +104,15 @@ def _curve_notes(report: LifeReport, curve: Curve) -> Iterator[str]:
         yield f"No unit was observed until {report.at:g}, so the probability there is not known."
     if report.gamma_life is None:
         yield f"The {share} life is not reached: more than {share} survive for as long as any was observed."
+    elif report.gamma_life < _FAR_SHORT * (reached := age_reached(curve, report.gamma)):
+        yield (
+            f"The curve's {share} life is read on a straight line between failures. "
+            f"In the sample itself, at least {share} reached {reached:g}."
+        )
     if report.gamma_life_low is None:
         yield (
-            f"A lower bound of the {share} life needs {report.units_needed} units observed from the start, "
-            f"and the sample has {int(sample.observed(sample.first_entry)[0])}."
+            f"The curve's lower bound of the {share} life needs {report.units_needed} units observed from "
+            f"the start, and the sample has {int(sample.observed(sample.first_entry)[0])}."
         )
 
 
@@ -108,6 +129,9 @@ def _age_notes(report: LifeReport) -> Iterator[str]:
 
 def _limited_test_notes(report: LifeReport, curve: Curve) -> Iterator[str]:
     sample, test = curve.sample, report.limited_test
+    if report.found_failures:
+        yield "The limited-test lives need the age of every failure."
+        return
     if sample.has_late_entry:
         yield "The limited-test lives need every unit to be observed from new, and some entered late."
         return

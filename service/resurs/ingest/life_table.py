@@ -1,4 +1,4 @@
-"""Reads a table of lifetimes: a time, `failed`, and optionally `count` and `entry`."""
+"""Reads a table of lifetimes: a time, `failed`, and optionally `count`, `entry` and `last_sound`."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -7,14 +7,14 @@ import numpy as np
 
 from resurs.errors import ResursError
 from resurs.methods.arrays import Bools, Floats
-from resurs.methods.lifetimes import Lifetimes, lifetimes
-from resurs.register.units import DURATION_S
+from resurs.methods.life_sample import LifeSample, life_sample
 from resurs.tables.columns import Chunk, Column
 from resurs.tables.headers import Vocabulary, key
 from resurs.tables.reader import Table, read_table
+from resurs.units import DURATION_S
 
-_LARGEST = {"time": 1e15, "entry": 1e15, "count": 1e9}
-_BLANK = {"time": np.nan, "entry": 0.0, "count": 1.0}
+_LARGEST = {"time": 1e15, "entry": 1e15, "last_sound": 1e15, "count": 1e9}
+_BLANK = {"time": np.nan, "entry": 0.0, "last_sound": np.nan, "count": 1.0}
 _FAULTS_SHOWN = 10
 _OTHER_UNITS = {key(unit) for unit in ("cycles", "km", "miles", "starts", "циклы", "циклов", "км", "часы")}
 
@@ -30,11 +30,13 @@ _WORDS = Vocabulary(
         "failed": "failure|fail|is failed|отказ|отказал||event|observed|status|state|событие|состояние",
         "count": "weight|weights|quantity|qty|frequency|количество|кол-во||n|units|number|число",
         "entry": "entry time|entry age|late entry|observed from|начало наблюдения||start|entered|вход|начало",
+        "last_sound": "last seen sound|last known sound|last good|last known good|last ok|last passed"
+        "|sound at|sound until|последний исправный осмотр|исправен при|исправен до",
         "censored": "suspended|survived|цензурировано",
     },
     _is_unit,
 )
-_WORDS.hint = "A header names a time (such as hours) and failed, and optionally count and entry."
+_WORDS.hint = "A header names a time (such as hours) and failed, and optionally count, entry and last_sound."
 
 
 def _answers(yes: str, no: str) -> dict[str, float]:
@@ -49,7 +51,7 @@ _FAILED_OR_NOT = _answers(
 
 
 class LifeTable(NamedTuple):
-    sample: Lifetimes
+    sample: LifeSample
     unit: str | None
     unread: list[str]  # the headers of the other columns
 
@@ -63,9 +65,9 @@ def read_life_table(
     parts = [reader.read(chunk) for chunk in table.chunks()]
     if len(reader.units) > 1:
         raise ResursError(f"{table.name} mixes the units {' and '.join(reader.units.values())}; use one")
-    if not any(count.any() for _, _, count, _ in parts):
+    if not any(count.any() for _, _, count, *_ in parts):
         raise ResursError(f"{table.name} has no units under its header")
-    sample = lifetimes(*map(np.concatenate, zip(*parts, strict=True)))
+    sample = life_sample(*map(np.concatenate, zip(*parts, strict=True)))
     unread = [h.text for i, h in enumerate(table.headings) if h.text and i not in reader.roles.values()]
     return LifeTable(sample, next(iter(reader.units.values()), None), unread)
 
@@ -92,22 +94,26 @@ class _Reader:
         self.numbers = table.numbers(list(self.roles.values()), decimal)
         self.units: dict[object, str] = {}  # by size, or else by spelling
         self.faults: dict[int, str] = {}  # by line
-        for role in self.roles.keys() & {"entry", "time"}:
+        for role in self.roles.keys() & {"entry", "time", "last_sound"}:
             heading = table.headings[self.roles[role]]
             self._saw_unit(heading.name.lower() if _is_unit(heading.name) else heading.unit)
 
-    def read(self, chunk: Chunk) -> tuple[Floats, Floats, Floats, Floats]:
+    def read(self, chunk: Chunk) -> tuple[Floats, ...]:
         self.faults = dict(chunk.broken)
         time, count, entry = (self._amounts(chunk, role) for role in ("time", "count", "entry"))
         failed = self._failed(chunk)
         self._refuse(chunk, "count", count != np.floor(count), "is not a whole number")
         too_late = (entry > time) | ((entry == time) & (entry > 0) & (failed == 1))
         self._refuse(chunk, "entry", too_late, "is not before the time; both are ages, counted from new")
+        last_sound = self._amounts(chunk, "last_sound")
+        self._refuse(
+            chunk, "last_sound", last_sound > time, "is after the time; both are ages, counted from new"
+        )
         if self.faults:
             lines = sorted(self.faults)
             shown = [f"{self.table.place(line)}: {self.faults[line]}" for line in lines[:_FAULTS_SHOWN]]
             raise ResursError("\n".join(shown + ["and more such rows"] * (len(lines) > _FAULTS_SHOWN)))
-        return time, failed, count, entry
+        return time, failed, count, entry, last_sound
 
     def _amounts(self, chunk: Chunk, role: str) -> Floats:
         if role not in self.roles:
@@ -119,6 +125,8 @@ class _Reader:
             self._saw_unit(unit)
         values = np.where(numbers.gaps, _BLANK[role], numbers.values)
         in_range = (values >= 0) & (values <= _LARGEST[role])
+        if role == "last_sound":
+            in_range |= numbers.gaps
         self._refuse(chunk, role, ~in_range, f"is not a number from 0 to {_LARGEST[role]:.0e}")
         return values
 

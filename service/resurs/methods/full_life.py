@@ -36,9 +36,16 @@ def full_life(
 ) -> FullLife:
     """When the margin m(t) = M_R − M_S reaches zero, and when m(t) ∓ U·s·√h(t) does.
 
-    Each series has two surveys or more, in order of time, and a row a, b, c of `trend`: m = a·t² + b·t + c.
     h is the leverage of a line, or of a parabola where a is not zero. s is the surveys' scatter about the
-    trend, and at least `error_mpa`, the measurement error of one survey. Each bound is one-sided.
+    trend, and at least the measurement error.
+
+    Args:
+        years: The time t of each survey, in years. Each series has two surveys or more, in order of time.
+        margin_mpa: m at each survey, in MPa.
+        trend: For each series a row a, b, c, with m = a·t² + b·t + c.
+        error_mpa: The measurement error of one survey, in MPa.
+        confidence: Of each one-sided bound; U is its normal quantile.
+        series: Divides the surveys, if they are those of several assets.
 
     >>> life = full_life([0, 1, 2, 3], [60, 50, 40, 30], [[0, -10, 60]], error_mpa=3)
     >>> print(*np.round(life, 1))
@@ -49,13 +56,16 @@ def full_life(
     coefficients = np.asarray(trend, dtype=np.float64)
     a, b, c = coefficients.T
     own, is_bent, last = series.owner, a != 0, series.max(t)
-    misfit = series.sum((margin - (a[own] * t + b[own]) * t - c[own]) ** 2)
+    fitted = (a[own] * t + b[own]) * t + c[own]
+    misfit = series.sum((margin - fitted) ** 2)
     scatter = np.sqrt(misfit / np.maximum(series.lengths - 2 - is_bent, 1))
 
     ahead = last[:, None] + _YEARS_AHEAD
     deviation = np.maximum(scatter, error_mpa)[:, None] * np.sqrt(_leverage(t, series, ahead, is_bent))
     shortfall = -((a[:, None] * ahead + b[:, None]) * ahead + c[:, None])
-    early, late = (first_zero(ahead, shortfall + k * ndtri(confidence) * deviation) - last for k in (1, -1))
+    band = ndtri(confidence) * deviation
+    early = first_zero(ahead, shortfall + band) - last
+    late = first_zero(ahead, shortfall - band) - last
     expected = time_to_zero(coefficients, last)
     return FullLife(np.minimum(early, expected), expected, np.maximum(late, expected))
 

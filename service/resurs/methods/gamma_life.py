@@ -29,7 +29,13 @@ class ResidualLife(NamedTuple):
 def gamma_life(curve: Curve, gamma: float = 0.9, confidence: float = 0.9) -> Estimate:
     """The ages at which `survival_probability` and its bounds first fall to γ. Formulas 7, 11 and 12.
 
-    There is no lower bound unless `units_needed` were observed from the start.
+    There is no lower bound unless `units_needed` were observed from the start. The upper bound is never under
+    the age that the share γ was seen to reach.
+
+    Args:
+        curve: From `survival_curve`. The lives are in its unit.
+        gamma: γ, the share that must survive.
+        confidence: Of each bound.
 
     >>> from resurs.methods.lifetimes import lifetimes
     >>> from resurs.methods.survival import survival_curve
@@ -43,7 +49,24 @@ def gamma_life(curve: Curve, gamma: float = 0.9, confidence: float = 0.9) -> Est
     high = np.nan
     if step := int(np.argmax(upper <= gamma + _ROUNDING)):
         high = np.interp(gamma, upper[[step, step - 1]], curve.time[[step, step - 1]])
+    high = np.maximum(high, age_reached(curve, gamma))
     return Estimate(value[0], np.minimum(low[0], np.nan_to_num(value[0], nan=np.inf)), np.asarray(high))
+
+
+def age_reached(curve: Curve, gamma: float = 0.9) -> float:
+    """The greatest age that the share γ was seen to reach: where the steps fall under γ, or the sample ends.
+
+    Args:
+        curve: From `survival_curve`.
+        gamma: γ.
+
+    >>> from resurs.methods.lifetimes import lifetimes
+    >>> from resurs.methods.survival import survival_curve
+    >>> age_reached(survival_curve(lifetimes([20, 20.1], failed=[1, 0], count=10)))
+    20.0
+    """
+    under = curve.time[curve.probability < gamma - _ROUNDING]
+    return float(under[0]) if len(under) else curve.sample.longest
 
 
 def residual_life(curve: Curve, age: ArrayLike, gamma: float = 0.9, confidence: float = 0.9) -> ResidualLife:
@@ -54,6 +77,12 @@ def residual_life(curve: Curve, age: ArrayLike, gamma: float = 0.9, confidence: 
     φ = √((1 − γ) / (γ·r)) / ln(1/γ) and r units observed at τ (16). Units that leave early add no
     precision, so r is at most three times the mean number at risk over that life. Where P_τ stays above γ,
     the bound is found as for `gamma_life`. It never reaches across ages at which no unit was observed.
+
+    Args:
+        curve: From `survival_curve`. The lives are in its unit.
+        age: τ, one or more ages.
+        gamma: γ, the share that must survive.
+        confidence: Of each bound; U is its normal quantile.
 
     >>> from resurs.methods.lifetimes import lifetimes
     >>> from resurs.methods.survival import survival_curve
@@ -71,11 +100,9 @@ def residual_life(curve: Curve, age: ArrayLike, gamma: float = 0.9, confidence: 
     mean_at_risk = ratio(sample.exposure(end) - sample.exposure(age), life, np.inf)
     witnesses = np.minimum(units, _MOST_PER_WITNESS * np.maximum(mean_at_risk, 1))
     phi = np.sqrt((1 - gamma) / (gamma * witnesses)) / -np.log(gamma)
-    low = np.where(
-        np.isnan(life),
-        _supported_until(curve, age, row, gamma, confidence) - age,
-        np.minimum(life / (1 + ndtri(confidence) * phi), sample.kept_until(age, 1) - age),
-    )
+    by_formula = np.minimum(life / (1 + ndtri(confidence) * phi), sample.kept_until(age, 1) - age)
+    by_curve = _supported_until(curve, age, row, gamma, confidence) - age
+    low = np.where(np.isnan(life), by_curve, by_formula)
     # With late entry the curve can fall below the share of units that are seen alive.
     reached = np.maximum(curve.probability[row], units / sample.units)
     mean = _area_ahead(curve, age, row) / (1 - (1 - reached) ** sample.units)

@@ -22,11 +22,11 @@ class Lifetimes:
 
     @cached_property
     def units(self) -> int:
-        return int(self.exits.sum())
+        return round(self.exits.sum())
 
     @cached_property
     def failed(self) -> int:
-        return int(self.failures.sum())
+        return round(self.failures.sum())
 
     @property
     def longest(self) -> float:
@@ -67,10 +67,14 @@ class Lifetimes:
 
 
 def lifetimes(time: ArrayLike, failed: ArrayLike, count: ArrayLike = 1, entry: ArrayLike = 0.0) -> Lifetimes:
-    """Tally units that failed, or were still sound, at the age `time`, in any one unit.
+    """Tally units by age. Arguments broadcast, with a value for each row. ValueError for an impossible row.
 
-    A row stands for `count` units. One that came under observation at the age `entry` is at risk in
-    (entry, time]; with an entry of zero, a failure at zero counts too. ValueError for an impossible row.
+    Args:
+        time: The age at which the unit failed, or was still sound, in any one unit.
+        failed: 1 for a failure, and 0 for a survivor.
+        count: How many units the row stands for: a whole number.
+        entry: The age at which the unit came under observation. It is at risk in (entry, time]; with an entry
+            of zero, a failure at zero counts too.
 
     >>> sample = lifetimes([3, 5, 5, 8], failed=[1, 1, 0, 0], count=[1, 2, 1, 4], entry=[0, 0, 0, 3])
     >>> sample.time, sample.at_risk, sample.failures
@@ -78,9 +82,14 @@ def lifetimes(time: ArrayLike, failed: ArrayLike, count: ArrayLike = 1, entry: A
     """
     columns = (np.asarray(column, dtype=np.float64) for column in (time, failed, count, entry))
     ends, flags, counts, entries = (column.ravel() for column in np.broadcast_arrays(*columns))
-    _check(ends, flags, counts, entries)
+    check_rows(ends, flags, counts, entries)
     if not counts.all():
         ends, flags, counts, entries = (column[counts > 0] for column in (ends, flags, counts, entries))
+    return tally(ends, flags, counts, entries)
+
+
+def tally(ends: Floats, flags: Floats, counts: Floats, entries: Floats) -> Lifetimes:
+    """`lifetimes` for columns that have been checked. A count may be a fraction."""
     late = entries > 0
     ages, rows = np.unique(np.concatenate((ends, entries[late], [0.0])), return_inverse=True)
 
@@ -100,7 +109,8 @@ def lifetimes(time: ArrayLike, failed: ArrayLike, count: ArrayLike = 1, entry: A
     return Lifetimes(ages, at_risk, failures, exits, np.append(exit_time_sum[1:], 0.0), bool(late.any()))
 
 
-def _check(time: Floats, failed: Floats, count: Floats, entry: Floats) -> None:
+def check_rows(time: Floats, failed: Floats, count: Floats, entry: Floats) -> None:
+    """ValueError unless these columns are what `lifetimes` asks for."""
     if not np.all(np.isfinite(time) & (time >= 0)):
         raise ValueError("each time must be a number, zero or more")
     if not np.all((failed == 0) | (failed == 1)):

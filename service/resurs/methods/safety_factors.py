@@ -31,7 +31,15 @@ def generalised_factor(
 ) -> Floats:
     """The least strength over the greatest load: n = (M_R − k_R·s_R) / (M_S + k_S·s_S). Formulas 3, 4, 6.
 
-    Any one unit serves for all four. n is NaN where k_R·s_R ≥ M_R, which leaves no least strength.
+    n is NaN where k_R·s_R ≥ M_R, which leaves no least strength.
+
+    Args:
+        strength_mean: M_R, in any unit, such as MPa.
+        strength_sd: s_R, in the same unit.
+        load_mean: M_S, in the same unit.
+        load_sd: s_S, in the same unit.
+        strength_k: k_R, the deviations at which the least strength is taken.
+        load_k: k_S, the deviations at which the greatest load is taken.
 
     >>> print(generalised_factor(281.86, 8.397, 255.25, 7.472).round(3))
     0.924
@@ -54,6 +62,13 @@ def reliability_at_factor(
     a = n / (1 − k_R·v_R) and b = 1 / (1 + k_S·v_S) are the means, in units of the greatest load.
     ValueError unless k_R·v_R < 1 and there is some scatter.
 
+    Args:
+        factor: n.
+        strength_cov: v_R, as a fraction.
+        load_cov: v_S, as a fraction.
+        strength_k: k_R, the deviations at which the least strength is taken.
+        load_k: k_S, the deviations at which the greatest load is taken.
+
     >>> print(reliability_at_factor(1.5, [0.1, 0.225], 0.1).reliability_index.round(2))
     [6.03 3.69]
     """
@@ -73,6 +88,13 @@ def central_factor(
     """The ratio of the means at the generalised factor n: M_R / M_S = n·(1 + k_S·v_S) / (1 − k_R·v_R).
 
     Formulas 7 and 8; ValueError as for `reliability_at_factor`.
+
+    Args:
+        factor: n.
+        strength_cov: v_R, as a fraction.
+        load_cov: v_S, as a fraction.
+        strength_k: k_R, the deviations at which the least strength is taken.
+        load_k: k_S, the deviations at which the greatest load is taken.
 
     >>> print(central_factor(1.4, 0.1, 0.1).round(2))
     2.6
@@ -94,6 +116,13 @@ def factor_for_probability(
     With z = Φ⁻¹(P), M_R / M_S = (1 + z·√(v_R² + v_S²·(1 − z²·v_R²))) / (1 − z²·v_R²).
     The factor is NaN where P is at or above `ceiling`.
 
+    Args:
+        probability: P, of no failure.
+        strength_cov: v_R, as a fraction.
+        load_cov: v_S, as a fraction.
+        strength_k: k_R, the deviations at which the least strength is taken.
+        load_k: k_S, the deviations at which the greatest load is taken.
+
     >>> print(factor_for_probability(0.999999, [0.1, 0.225], 0.1).round(3))
     [1.136   nan]
     """
@@ -109,6 +138,9 @@ def factor_for_probability(
 
 def ceiling(strength_cov: ArrayLike) -> Reliability:
     """What no factor passes: as n grows, z tends to 1 / v_R, for v_R > 0. It follows from formula 11.
+
+    Args:
+        strength_cov: v_R, as a fraction.
 
     >>> print(ceiling(0.225).probability.round(7))
     0.9999956

@@ -40,7 +40,13 @@ def rod_capacity(
     """A round bar: the strength times π·D²/4 in tension, π·D³/32 in bending, and π·D³/16 in torsion.
 
     The deviations add in squares, each through the capacity's slope, which holds for small tolerances.
-    For torsion, give the shear strength. ValueError unless each size stays above zero.
+    ValueError unless each size stays above zero.
+
+    Args:
+        diameter: D, in mm.
+        strength_mpa: The material's mean strength, in MPa. For torsion, give the shear strength.
+        strength_cov: Its coefficient of variation, as a fraction.
+        loading: Tension, bending or torsion.
 
     >>> rod = rod_capacity(Size(10, 0.1), 300, 0.05)
     >>> print(rod.mean.round(), rod.cov.round(4))
@@ -55,6 +61,13 @@ def tube_capacity(
     """A tube of diameters D and d: as `rod_capacity`, with D² − d² for D², and (D⁴ − d⁴) / D for D³.
 
     ValueError if the tolerances can leave no wall.
+
+    Args:
+        outer: D, in mm.
+        inner: d, in mm.
+        strength_mpa: The material's mean strength, in MPa. For torsion, give the shear strength.
+        strength_cov: Its coefficient of variation, as a fraction.
+        loading: Tension, bending or torsion.
 
     >>> tube = tube_capacity(Size(65.5, 0.3), Size(64.1, 0.4), 140, 0.1)
     >>> print(tube.mean.round(2), tube.cov.round(3), tube.worst.round(2))
@@ -73,6 +86,13 @@ def rectangle_capacity(
 
     In torsion it is α·a·c², with a the longer side, c the shorter, and α from Saint-Venant's solution.
 
+    Args:
+        width: b, in mm.
+        height: h, in mm.
+        strength_mpa: The material's mean strength, in MPa. For torsion, give the shear strength.
+        strength_cov: Its coefficient of variation, as a fraction.
+        loading: Tension, bending or torsion.
+
     >>> print(rectangle_capacity(Size(20), Size(30), 200, 0.05).mean.round(6))
     600.0
     """
@@ -87,7 +107,9 @@ def rectangle_capacity(
 def _round(loading: Loading, outer: Floats, inner: Floats) -> Floats:
     if loading == "tension":
         return np.pi * (outer**2 - inner**2) / 4
-    return np.pi * (outer**4 - inner**4) / outer / {"bending": 32, "torsion": 16}[loading] / 1000
+    divisor = {"bending": 32, "torsion": 16}[loading]
+    modulus_mm3 = np.pi * (outer**4 - inner**4) / (divisor * outer)
+    return modulus_mm3 / 1000
 
 
 def _rectangle_torsion_mm3(long: Floats, short: Floats) -> Floats:

@@ -52,6 +52,9 @@ def survival_curve(sample: Lifetimes) -> Curve:
 
     At a tie, failures come before withdrawals.
 
+    Args:
+        sample: From `lifetimes`.
+
     >>> from resurs.methods.lifetimes import lifetimes
     >>> survival_curve(lifetimes([1, 2, 3, 4, 5], failed=[1, 0, 1, 0, 1])).probability.round(3)
     array([1.   , 0.8  , 0.533, 0.   ])
@@ -76,7 +79,13 @@ def survival_probability(curve: Curve, time: ArrayLike, confidence: float = 0.9)
 
     Greenwood's deviation is blind to a stretch without failures. So before the first failure and after the
     last, the lower bound is at most P·(1 − q)^(1/r), with r the fewest units at risk in that stretch so far.
+    The upper bound is never under the share that was seen to reach t, as a straight line would put it.
     Past the longest time seen all three are NaN, unless every unit had failed by then.
+
+    Args:
+        curve: From `survival_curve`.
+        time: t, one or more ages, in the sample's unit.
+        confidence: q, of each bound.
 
     >>> from resurs.methods.lifetimes import lifetimes
     >>> curve = survival_curve(lifetimes([1000], failed=[0], count=[22]))
@@ -86,6 +95,9 @@ def survival_probability(curve: Curve, time: ArrayLike, confidence: float = 0.9)
     t, sample = np.asarray(time, dtype=np.float64), curve.sample
     u = ndtri(confidence)
     value, low, high = (np.interp(t, curve.time, curve.bound(k)) for k in (0.0, -u, u))
+
+    step = np.searchsorted(curve.time, t, side="right") - 1
+    high = np.maximum(high, curve.probability[step])
 
     def without_failures_since(age: float) -> Floats:
         return (1 - confidence) ** (1 / np.maximum(sample.fewest_at_risk(age, t), 1e-9))
@@ -104,6 +116,10 @@ def mean_life(curve: Curve, confidence: float = 0.9) -> Estimate:
 
     The bounds are ± U·√(Σ ΔF·(t − mean)² / failures). If a share survives, the true mean is at least this
     one, and has no upper bound. Where the failures show no scatter the lower bound is `observed_mean_low`.
+
+    Args:
+        curve: From `survival_curve`. The lives are in its unit.
+        confidence: Of each bound; U is its normal quantile.
 
     >>> from resurs.methods.lifetimes import lifetimes
     >>> print(*np.round(mean_life(survival_curve(lifetimes([2, 4, 4, 6], failed=True))), 2))
@@ -126,6 +142,11 @@ def observed_mean_low(sample: Lifetimes, age: ArrayLike, confidence: float = 0.9
     It is z̄ − (t / 2)·√(q / (r·(1 − q))), where r units were observed at that age, for a further z̄ on
     average, and t is the longest further time. It is NaN where r is zero.
 
+    Args:
+        sample: From `lifetimes`.
+        age: One or more ages, in the sample's unit.
+        confidence: q.
+
     >>> from resurs.methods.lifetimes import lifetimes
     >>> print(observed_mean_low(lifetimes([1000], failed=[0], count=[36]), 0).round(6))
     750.0
@@ -133,12 +154,18 @@ def observed_mean_low(sample: Lifetimes, age: ArrayLike, confidence: float = 0.9
     age = np.asarray(age, dtype=np.float64)
     units, exits = sample.observed(age)
     units = np.where(units > 0, units, np.nan)
-    margin = (sample.longest - age) / 2 * np.sqrt(confidence / (units * (1 - confidence)))
-    return np.maximum(exits / units - age - margin, 0)
+    mean_further = exits / units - age
+    longest_further = sample.longest - age
+    margin = longest_further / 2 * np.sqrt(confidence / (units * (1 - confidence)))
+    return np.maximum(mean_further - margin, 0)
 
 
 def units_needed(gamma: ArrayLike, confidence: float = 0.9) -> Floats:
     """How many units without a failure show that the share γ survives: the least r with γ^r ≤ 1 − q.
+
+    Args:
+        gamma: γ, between 0 and 1.
+        confidence: q.
 
     >>> units_needed([0.9, 0.95, 0.99])
     array([ 22.,  45., 230.])

@@ -5,8 +5,29 @@ from datetime import date
 
 
 @dataclass(slots=True, kw_only=True)
+class FleetWeibull:
+    """The Weibull law of a kind, and the three limits of the life that its record supports at one age."""
+
+    shape_basis: str  # fitted, stated or assumed
+    shape: float | None  # the likeliest law, if there is one
+    scale_years: float | None
+    fits_badly: bool
+    bound_shape: float | None  # the least favourable law at this age, among those that the record admits
+    bound_scale_years: float | None
+    oldest_years: float
+    by_law_years: float | None
+    by_reach_years: float | None
+    by_cluster_years: float | None
+
+    @property
+    def least_years(self) -> float:
+        limits = self.by_law_years, self.by_reach_years, self.by_cluster_years
+        return min(years for years in limits if years is not None)
+
+
+@dataclass(slots=True, kw_only=True)
 class FleetLife:
-    """The residual life of a unit of this kind and age."""
+    """The residual life of a unit of this kind and age. The mean and γ lives are the survival curve's."""
 
     kind: str
     units: int
@@ -17,7 +38,9 @@ class FleetLife:
     gamma_residual_life_years: float | None
     gamma_residual_life_low_years: float | None
     units_observed: int = 0  # those that were seen to serve past this age
-    basis: str = ""  # what the lower bound of the γ residual life rests on, or why there is none
+    basis: str = ""  # what the supported life rests on, or why there is none
+    supported_life_years: float | None = None  # the lower bound that governs
+    weibull: FleetWeibull | None = None
 
 
 @dataclass(slots=True, kw_only=True)

@@ -10,6 +10,23 @@ class LimitedTest:
 
 
 @dataclass(slots=True, kw_only=True)
+class WeibullLife:
+    """With too few failures to fit, it has only the lower bounds."""
+
+    shape_basis: str  # fitted, stated or assumed
+    shape: float | None = None
+    shape_low: float | None = None
+    shape_high: float | None = None
+    scale: float | None = None
+    gamma_life: float | None = None
+    gamma_life_low: float | None = None
+    gamma_life_high: float | None = None
+    gamma_residual_life: float | None = None
+    gamma_residual_life_low: float | None = None
+    fits_badly: bool = False
+
+
+@dataclass(slots=True, kw_only=True)
 class LifeReport:
     unit: str | None
     units: int
@@ -38,3 +55,6 @@ class LifeReport:
     units_needed: int  # to show the share γ with no failure
     limited_test: LimitedTest
     notes: list[str]
+    found_failures: int = 0  # those that were found at an inspection
+    weibull: WeibullLife | None = None
+    supported_life: float | None = None  # what would govern a unit at `age`, or a new one

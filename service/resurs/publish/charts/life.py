@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from resurs.clock import YEAR_DAYS
+from resurs.methods.weibull import Weibull
 from resurs.publish.charts import canvas
 from resurs.publish.charts.canvas import BLUE, MUTED, Chart, days
 from resurs.publish.dossier import Dossier
@@ -23,11 +24,20 @@ def survival_chart(dossier: Dossier) -> Chart | None:
     def draw(axes: Axes) -> None:
         columns = curve.age_years, curve.probability, curve.low, curve.high
         bounds = f"{dossier.settings.confidence * 100:g}% bounds"
-        draw_survival(axes, *columns, gamma=result.gamma, age=round(fleet.age_years, 1), bounds=bounds)
+        fit = bound = None
+        if law := fleet.weibull:
+            fit, bound = _law(law.shape, law.scale_years), _law(law.bound_shape, law.bound_scale_years)
+        age = round(fleet.age_years, 1)
+        draw_survival(axes, *columns, gamma=result.gamma, age=age, bounds=bounds, fit=fit, bound=bound)
         axes.grid(axis="y", alpha=1)
         axes.set_ylabel("Survival")
 
-    return canvas.render("Survival of its kind", fleet.basis, draw)
+    bad_fit = " The Weibull law fits badly." if fleet.weibull and fleet.weibull.fits_badly else ""
+    return canvas.render("Survival of its kind", fleet.basis + bad_fit, draw)
+
+
+def _law(shape: float | None, scale: float | None) -> Weibull | None:
+    return Weibull(np.asarray(shape), np.asarray(scale)) if shape and scale else None
 
 
 def life_chart(dossier: Dossier) -> Chart | None:
