@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from datetime import datetime
 from functools import partial
 from itertools import pairwise
@@ -21,7 +22,13 @@ from resurs.errors import ResursError, StoreUnavailableError, suggestion
 from resurs.records import Series
 from resurs.register.assets import Asset, Register
 from resurs.register.names import fold
-from resurs.register.service_record import as_installed, baselines, standing_events
+from resurs.register.service_record import (
+    as_installed,
+    at_pressure,
+    baselines,
+    earlier_pressures,
+    standing_events,
+)
 from resurs.results.assessment import Alert, Assessment, worst_first
 from resurs.results.findings import StandingAlert
 from resurs.site import Site
@@ -56,7 +63,9 @@ def watched(register: Register, store: Store, names: Sequence[str] = ()) -> list
     return watched(everything, store, names) if names else list(everything)
 
 
-def assess_site(site: Site, store: Store, as_of: datetime, names: Sequence[str] = ()) -> list[Assessment]:
+def assess_site(
+    site: Site, store: Store, as_of: datetime, names: Sequence[str] = (), *, runner: Runner | None = None
+) -> list[Assessment]:
     """The named assets, or all, as they stood at a time. Worst first.
 
     If that time is the present, records that are dated ahead of it count as they do in the service.
@@ -64,11 +73,11 @@ def assess_site(site: Site, store: Store, as_of: datetime, names: Sequence[str] 
     live = is_present(as_of)
     assets = watched(site.register, store, names)
     assessor_at = partial(Assessor, site, store, assets=assets)
-    with runner_for(site.settings.cluster) as runner:
+    with nullcontext(runner) if runner else runner_for(site.settings.cluster) as run:
         if live:
-            batches = LiveAssessor(assessor_at, store, lambda: as_of).assess(assets, runner)
+            batches = LiveAssessor(assessor_at, store, lambda: as_of).assess(assets, run)
         else:
-            batches = assessor_at(as_of).assess(assets, lambda: as_of, runner)
+            batches = assessor_at(as_of).assess(assets, lambda: as_of, run)
         return sorted((result for batch in batches for result in batch), key=worst_first)
 
 
@@ -89,9 +98,11 @@ class Assessor:
         self._site = site
         self._store = store
         self._standing = standing
-        self._events = standing_events(site.register, store.events.of(), as_of)
+        events = store.events.of()
+        self._events = standing_events(site.register, events, as_of)
+        self._pressures = earlier_pressures(site.register, events, as_of)
         kinds = {asset.kind for asset in assets if asset.kind}
-        kin = [asset for asset in site.register if asset.kind in kinds]
+        kin = [at_pressure(a, self._pressures.get(a.id)) for a in site.register if a.kind in kinds]
         self._evidence = _gather(Request(store, kin, self._events, site.settings.assess, as_of))
 
     def assess(
@@ -125,6 +136,7 @@ class Assessor:
         history = store.history(names, as_of, starts, exact=exact)
         sheets = store.point_facts.of(names, as_of, starts)
         installed = [as_installed(asset, events.get(asset.id, ())) for asset in assets]
+        installed = [at_pressure(asset, self._pressures.get(asset.id)) for asset in installed]
         installed = [with_sheet_points(a, sheets[a.id]) if a.id in sheets else a for a in installed]
         request = Request(store, installed, events, settings, as_of)
         return Batch(

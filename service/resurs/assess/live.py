@@ -6,7 +6,7 @@ slow now. Such a record must not move the present for other assets, hide later r
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from resurs.assess.runners import Runner, run_here
@@ -20,6 +20,8 @@ from resurs.store.ahead import newest_after
 
 if TYPE_CHECKING:
     from resurs.assess.assessor import Assessor
+
+_Assess = Callable[["Assessor", Sequence[Asset], datetime], dict[str, Assessment]]
 
 _SKEW = timedelta(microseconds=CLOCK_SKEW_US)
 _MOMENT = timedelta(seconds=5)
@@ -56,13 +58,14 @@ class LiveAssessor:
         timely = [asset for asset in assets if asset.id not in ahead]
         fast = [asset for asset in assets if asset.id in ahead and ahead[asset.id] <= now + _SKEW]
         misdated = [asset for asset in assets if asset.id in ahead and ahead[asset.id] > now + _SKEW]
+        assess = partial(_by_asset, runner=runner, exact=exact)
         if timely:
             yield from self._assessor.assess(timely, self._clock, runner, exact=exact)
         if fast:
             newest = max(ahead[asset.id] for asset in fast)
-            yield list(self._assess_up_to(self._assessor_with_all_events, fast, newest, exact).values())
+            yield list(self._assess_up_to(self._assessor_with_all_events, fast, newest, assess).values())
         if misdated:
-            yield self._assess_misdated(misdated, ahead, exact)
+            yield self._assess_misdated(misdated, ahead, assess)
 
     def _newest_ahead(self, assets: Sequence[Asset], now: datetime) -> dict[str, datetime]:
         """The time of the newest reading or event, for each asset that has one after `now`."""
@@ -73,12 +76,12 @@ class LiveAssessor:
         return ahead
 
     def _assess_up_to(
-        self, assessor: "Assessor", assets: Sequence[Asset], newest: datetime, exact: bool
+        self, assessor: "Assessor", assets: Sequence[Asset], newest: datetime, assess: _Assess
     ) -> dict[str, Assessment]:
         """A fast sensor's readings count at once. But silence is measured by the host's clock."""
-        results = _by_asset(assessor, assets, max(newest, self._clock()), exact)
+        results = assess(assessor, assets, max(newest, self._clock()))
         silent = [asset for asset in assets if Alert.READINGS_STALE in results[asset.id].reasons]
-        for name, by_clock in _by_asset(self._assessor, silent, self._clock(), exact).items():
+        for name, by_clock in assess(self._assessor, silent, self._clock()).items():
             if Alert.READINGS_STALE not in by_clock.reasons:
                 del results[name].reasons[Alert.READINGS_STALE]
                 results[name].standing = [
@@ -88,15 +91,15 @@ class LiveAssessor:
         return results
 
     def _assess_misdated(
-        self, assets: Sequence[Asset], ahead: Mapping[str, datetime], exact: bool
+        self, assets: Sequence[Asset], ahead: Mapping[str, datetime], assess: _Assess
     ) -> list[Assessment]:
         """What is dated ahead does not count, except that a critical alert which rests on it stands."""
         now = self._clock()
         fast = newest_after(self._store.database, [asset.id for asset in assets], now, until=now + _SKEW)
-        results = self._assess_up_to(self._assessor, assets, max(fast.values(), default=now), exact)
+        results = self._assess_up_to(self._assessor, assets, max(fast.values(), default=now), assess)
         for some in _by_lead(assets, ahead, now):
             newest = max(ahead[asset.id] for asset in some)
-            for name, later in _by_asset(self._assessor_with_all_events, some, newest, exact).items():
+            for name, later in assess(self._assessor_with_all_events, some, newest).items():
                 _doubt(results[name], later, ahead[name])
         return list(results.values())
 
@@ -106,9 +109,9 @@ class LiveAssessor:
 
 
 def _by_asset(
-    assessor: "Assessor", assets: Sequence[Asset], as_of: datetime, exact: bool
+    assessor: "Assessor", assets: Sequence[Asset], as_of: datetime, runner: Runner, exact: bool
 ) -> dict[str, Assessment]:
-    batches = assessor.assess(assets, lambda: as_of, run_here, exact=exact) if assets else ()
+    batches = assessor.assess(assets, lambda: as_of, runner, exact=exact) if assets else ()
     return {result.asset: result for results in batches for result in results}
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 
+from resurs.actions.app import create_app
 from resurs.assess.runners import runner_for
 from resurs.clock import Clock, now
 from resurs.daemon.leader_jobs import LeaderJobs
@@ -21,8 +22,8 @@ from resurs.ingest.inbox import Inbox
 from resurs.ingest.intake import Intake
 from resurs.ingest.isolation import ImportProcess
 from resurs.ingest.validation import Validator
-from resurs.publish.app import Service, create_app
 from resurs.publish.metrics import Exporter
+from resurs.publish.service import Service
 from resurs.settings import Address
 from resurs.site import Site
 from resurs.store import Store, connect

@@ -55,7 +55,7 @@ def _fill(book: Any, page: Any, sheet: Sheet) -> None:
     for last, row in enumerate(sheet.rows, _HEADER_ROW + 1):
         for column, value in enumerate(row):
             if value is not None and value != "":
-                _put(page, (last, column), value, formats[column])
+                put_cell(page, (last, column), value, formats[column])
 
     page.freeze_panes(_HEADER_ROW + 1, 1)
     page.autofilter(_HEADER_ROW, 0, last, len(sheet.columns) - 1)
@@ -71,7 +71,7 @@ def _heading(name: str) -> str:
     return f"{words}, UTC" if name in ("as_of", "last_reading") else words
 
 
-def _put(page: Any, place: tuple[int, int], value: Cell, look: object) -> None:
+def put_cell(page: Any, place: tuple[int, int], value: Cell, look: object) -> None:
     if isinstance(value, str):
         if value.startswith("<r>"):  # XlsxWriter would take it for its own markup, and write it unescaped
             page.write_rich_string(*place, value[:1], value[1:2], value[2:])
