@@ -40,3 +40,6 @@ def test_a_stream_with_a_late_part_and_a_false_peak_is_counted_once_that_is_retr
 
     earlier = resurs("assess", "W-7", "--as-of", "2024-01-02T01:00", "--format", "json", "-c", config)
     assert earlier.json()["assets"][0]["equivalent_cycles"] == 8.5
+    assert "full cycles 30.0" in resurs("assess", "W-7", "-c", config).out
+    resurs("report", "W-7", "-o", tmp_path / "report.html", "-c", config)
+    assert "Chart: Pressure" in (tmp_path / "report.html").read_text(encoding="utf-8")

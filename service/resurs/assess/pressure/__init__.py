@@ -40,10 +40,10 @@ MECHANISM = Mechanism(
     quantities=(Quantity.PRESSURE,),
     title="Pressure sensors",
     columns=(
-        Column("Equivalent full cycles", "", ",.1f"),
+        Column("Equivalent full cycles", "", ".1f"),
         Column("Highest", "MPa"),
         Column("Working pressure", "MPa"),
-        Column("Readings", "", ",.0f"),
+        Column("Readings", "", ".0f"),
     ),
     assumptions="Cycles are counted by rainflow. A peak that falls between two readings is not seen.",
 )
