@@ -18,9 +18,11 @@ def test_the_verdict_is_right(name, tmp_path):
     site = "-c", folder / "resurs.toml"
     if expected.get("or_refused") and resurs("check", *site).code:
         return
-    for command in ["import", folder / "readings.csv"], *expected.get("commands", ()):
+    readings = folder / "readings.csv"
+    imports = [["import", readings]] if readings.read_text(encoding="utf-8").count("\n") > 1 else []
+    for command in *imports, *expected.get("commands", ()):
         done = resurs(*command, *site)
-        assert done.code == 0 or "no readings" in done.err.lower(), done.err
+        assert done.code == 0, done.err
     [result] = resurs("assess", "L", "--as-of", "2026-06-01", "--format", "json", *site).json()["assets"]
     why = expected["why"], result["reasons"]
     assert result["status"] in expected.get("status", [result["status"]]), why

@@ -37,6 +37,7 @@ class Batch:
     standing: Mapping[str, Sequence[StandingAlert]] = field(default_factory=dict)
     corrections: Mapping[str, Mapping[Series, object]] = field(default_factory=dict)  # a mark of the last
     loaded: Sequence[object] = ()  # by the mechanisms' `load` and `gather`
+    planned_cycles_per_year: float | None = None  # in a what-if: the use from now on, whatever it has been
 
     @cached_property
     def results(self) -> list[Assessment]:

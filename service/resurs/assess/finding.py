@@ -28,6 +28,7 @@ class Finding:
     point: str | None = None  # None stands for the asset as a whole
     life: Life | None = None  # negative if it ran out before `as_of`, and infinite if it never does
     unknown: str = ""  # what has no life yet, such as "the wall"; `life` is then only an upper bound
+    chance: float | None = None  # of reaching its limit within the horizon; by default it follows from `life`
     seen: datetime | None = None  # when it was last read, if it needs inspecting
     figures: tuple[Figure, ...] = ()  # under the mechanism's columns; with none it has no row
     steps: Iterable[Step] = ()  # a generator is run only if the finding is among those that are shown

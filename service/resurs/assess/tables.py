@@ -7,13 +7,14 @@ from datetime import date, datetime
 from resurs.assess.finding import Finding
 from resurs.assess.mechanisms import MECHANISMS
 from resurs.results.assessment import MAX_LIFE_YEARS, Assessment
-from resurs.results.findings import FindingSummary, FindingTable, Life, Row, Step, Working
+from resurs.results.findings import FindingSummary, FindingTable, Interval, Life, Row, Step, Working
+
+Inspections = Mapping[datetime | None, tuple[date, Interval]]  # by when a point was last read
 
 
 def tabulate(
-    result: Assessment, by_mechanism: Mapping[str, Sequence[Finding]], due: Mapping[datetime, date]
+    result: Assessment, by_mechanism: Mapping[str, Sequence[Finding]], due: Inspections
 ) -> None:
-    """`due` gives the next inspection, by when a point was last read."""
     for name, findings in by_mechanism.items():
         mechanism = MECHANISMS[name]
         if (worst := findings[0]).life or worst.unknown:
@@ -43,18 +44,10 @@ def _summary(mechanism: str, finding: Finding) -> FindingSummary:
     )
 
 
-def _row(finding: Finding, due: Mapping[datetime, date]) -> Row:
+def _row(finding: Finding, due: Inspections) -> Row:
     life = _shown(finding.life.low) if finding.life and not finding.unknown else None
-    seen = finding.seen
-    return Row(
-        finding.subject,
-        finding.point,
-        seen,
-        due.get(seen) if seen else None,
-        life,
-        finding.figures,
-        finding.tag,
-    )
+    day, interval = due.get(finding.seen, (None, None))
+    return Row(finding.subject, finding.point, finding.seen, day, interval, life, finding.figures, finding.tag)
 
 
 def _shown(years: float) -> float:

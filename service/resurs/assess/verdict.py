@@ -12,11 +12,14 @@ from functools import cached_property
 from resurs.assess.batch import Batch
 from resurs.assess.finding import Finding
 from resurs.assess.memory import Memory
-from resurs.assess.tables import tabulate
+from resurs.assess.tables import Inspections, tabulate
+from resurs.assess.chance import settle_chance
+from resurs.results.findings import Interval
+from resurs.register.names import fold
 from resurs.clock import YEAR_DAYS
 from resurs.register.assets import Asset
 from resurs.results import wording
-from resurs.results.alerts import Alert
+from resurs.results.alerts import Alert, Status
 from resurs.results.assessment import MAX_LIFE_YEARS, Assessment
 from resurs.settings import AssessSettings
 
@@ -32,12 +35,13 @@ def conclude(batch: Batch, index: int, fault: str | None = None) -> Assessment:
     result, by_mechanism = batch.results[index], batch.findings[index]
     findings = [(name, finding) for name, some in by_mechanism.items() for finding in some]
     result.notes += dict.fromkeys(note for _, finding in findings for note in finding.notes)
-    due: dict[datetime, date] = {}
+    due: Inspections = {}
     if result.removed:
         result.notes.append("It is out of service, so it has no residual life and raises no alert.")
     else:
         verdict = _Verdict(batch.assets[index], result, findings, batch.settings, Memory(batch, index))
         due = verdict.settle(fault)
+        settle_chance(result, by_mechanism, batch.settings.horizon_years)
     tabulate(result, by_mechanism, due)
     return result
 
@@ -51,8 +55,7 @@ class _Verdict:
     memory: Memory
     reasons: defaultdict[Alert, list[str]] = field(default_factory=lambda: defaultdict(list))
 
-    def settle(self, fault: str | None) -> dict[datetime, date]:
-        """Gives the date of the next inspection, by when a point was last read."""
+    def settle(self, fault: str | None) -> Inspections:
         self._move_conditions()
         if fault:
             self.reasons[Alert.NOT_ASSESSED].append(fault)
@@ -63,6 +66,7 @@ class _Verdict:
         if fault:
             self._keep_what_stood()
         self._settle_status()
+        self._note_what_is_due_now()
         return due
 
     @cached_property
@@ -139,24 +143,25 @@ class _Verdict:
             return f"{life}, which is under {wording.years(low_years)}."
         return f"{life}. It was under {wording.years(low_years)}, and clears at {wording.years(clear_years)}."
 
-    def _plan_inspections(self) -> dict[datetime, date]:
+    def _plan_inspections(self) -> Inspections:
         """Each point counts from its own last reading, so that a partial survey puts no other off."""
         alert, as_of = Alert.INSPECTION_OVERDUE, self.result.as_of
-        due, states = {}, {}
+        due: dict[datetime | None, tuple[date, Interval]] = {}
+        states = {}
         for seen in {seen for seen, _, _ in self._watched}:
             since = (as_of - seen) / _YEAR
-            interval = self._interval(since)
-            due[seen] = (seen + interval * _YEAR).date()
+            interval, why = self._interval(since)
+            due[seen] = (seen + interval * _YEAR).date(), why
             just_read = since <= self.settings.survey_window_years
-            raise_if = due[seen] < as_of.date() and not just_read
+            raise_if = due[seen][0] < as_of.date() and not just_read
             states[seen] = raise_if, just_read or since <= (1 - alert.margin) * interval
         if overdue := list(self._overdue(states)):
             seen, finding = min(overdue, key=lambda one: one[0])
             last = f"{finding.subject} was last read on {wording.day(seen)}"
             late = states[seen][0]
-            reason = f"An inspection {'was' if late else 'is'} due on {due[seen]}: {last}."
+            reason = f"An inspection {'was' if late else 'is'} due on {due[seen][0]}: {last}."
             self.reasons[alert].append(reason if late else f"{reason} {_HELD}")
-        self.result.next_inspection = min(due.values(), default=None)
+        self.result.next_inspection = min((day for day, _ in due.values()), default=None)
         return due
 
     def _overdue(self, states: dict[datetime, tuple[bool, bool]]) -> Iterator[tuple[datetime, Finding]]:
@@ -164,12 +169,31 @@ class _Verdict:
             if self.memory.stands(Alert.INSPECTION_OVERDUE, name, finding, *states[seen]):
                 yield seen, finding
 
-    def _interval(self, since_years: float) -> float:
+    def _interval(self, since_years: float) -> tuple[float, Interval]:
         """Half of the life that was left at the reading, and no more than `max_interval`."""
-        interval = self.asset.max_interval_years
+        intervals = [(self.asset.max_interval_years, Interval.LONGEST)]
         if self._least:
-            interval = min(interval, max(self._least[0] + since_years, 0) / 2)
-        return min(interval, _UNKNOWN_LIFE_INTERVAL_YEARS) if self._unknown else interval
+            intervals.append((max(self._least[0] + since_years, 0) / 2, Interval.HALF_LIFE))
+        if self._unknown:
+            intervals.append((_UNKNOWN_LIFE_INTERVAL_YEARS, Interval.UNKNOWN_LIFE))
+        return min(intervals)
+
+    def _note_what_is_due_now(self) -> None:
+        """A point that was never read, or is marked for another look, does not wait for its interval."""
+        result = self.result
+        if self.asset.points:
+            read = {fold(finding.point) for _, finding in self.findings if finding.point is not None}
+            unread = [p.id for key, p in self.asset.points.items() if key not in read and not p.retired]
+            if unread:
+                result.detail.unread_points = unread
+                result.notes.append(
+                    f"The register lists {wording.points(unread)}, but no reading has that name, "
+                    "so its own limits are not checked."
+                )
+        marked = any(finding.tag for _, _, finding in self._watched)
+        blind = result.status is Status.UNKNOWN and not self._watched
+        now = result.as_of.date() if marked or blind or result.detail.unread_points else None
+        result.first_due = min(filter(None, (now, result.next_inspection)), default=None)
 
     def _keep_what_stood(self) -> None:
         for standing in self.memory.before:

@@ -19,6 +19,7 @@ from resurs.cli import (
     life,
     maintenance,
     mqtt,
+    plan,
     publishing,
     readings,
     record,
@@ -39,7 +40,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for commands in (
-    *(setup, serving, importing, readings, assessing, publishing, backtest),
+    *(setup, serving, importing, readings, assessing, plan, publishing, backtest),
     *(life, design, record, corrections, mqtt, users, maintenance),
 ):
     app.add_typer(commands.app)

@@ -18,17 +18,19 @@ _STYLES = {
     Status.OK: "green",
 }
 _HEADERS = ("Status", "Asset", "Residual life", "Limit date", "Governed by", "Next inspection")
+_WHAT_IF_HEADERS = ("Answer", "Asset", "Chance of a limit", "Mostly from", "Residual life", "Highest pressure")
 
 
-def print_verdicts(results: Sequence[Assessment], *, in_full: bool) -> None:
+def print_verdicts(results: Sequence[Assessment], *, in_full: bool, what_if: bool = False) -> None:
     """The results are worst first."""
     if not results:
         return
     terminal = console()
-    counts = Counter(_status(result).plain.lower() for result in results)
+    status, headers, row = (_answer, _WHAT_IF_HEADERS, _what_if_row) if what_if else (_status, _HEADERS, _row)
+    counts = Counter(status(result).plain.lower() for result in results)
     summary = ", ".join(f"{count} {status}" for status, count in counts.items())
     terminal.print(f"As of {results[0].as_of:%Y-%m-%d %H:%M} UTC, worst first: {summary}.\n")
-    print_table(_HEADERS, map(_row, results))
+    print_table(headers, map(row, results))
     for result in results:
         lines = [
             Text.assemble((f"{a}: ", _STYLES[a.severity]), printable(result.reasons[a]))
@@ -58,7 +60,24 @@ def _row(result: Assessment) -> tuple[object, ...]:
     return _status(result), result.asset, life, result.limit_date, result.governed_by, result.next_inspection
 
 
+def _answer(result: Assessment) -> Text:
+    if result.removed:
+        return _status(result)
+    if result.keeps_gamma is None:
+        return Text("UNKNOWN", _STYLES[Status.UNKNOWN])
+    return Text("keeps γ", _STYLES[Status.OK]) if result.keeps_gamma else Text("BREAKS γ", _STYLES[Status.CRITICAL])
+
+
+def _what_if_row(result: Assessment) -> tuple[object, ...]:
+    chance = figures.chance(result.limit_probability), figures.mostly_from(result) or None
+    life, highest = wording.years(result.residual_life_years), figures.highest_pressure(result.highest_pressure_mpa)
+    return _answer(result), result.asset, *chance, life, highest
+
+
 def _figures(result: Assessment) -> Iterator[str]:
+    if result.limit_probability is not None:
+        source = figures.mostly_from(result)
+        yield f"Chance of any limit: {figures.chance(result.limit_probability)}{source and f', mostly from {source}'}."
     for table in result.detail.tables:
         for row in table.rows[:_ROWS_SHOWN]:
             parts = [figures.named(*pair) for pair in zip(table.columns, row.figures, strict=True)]

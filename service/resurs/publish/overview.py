@@ -55,6 +55,18 @@ class Overview:
         hint = suggestion(name, (result.asset for result in self.results))
         raise UnknownAssetError(f"There is no asset {name!r}. {hint}")
 
+    @cached_property
+    def systems(self) -> list[str]:
+        return sorted({result.system for result in self.results if result.system})
+
+    def chosen(self, asset: str = "", system: str = "") -> list[Assessment]:
+        """The results of one asset, of one system, or all."""
+        if system and fold(system) not in map(fold, self.systems):
+            name = system[:MAX_NAME_LENGTH]
+            raise UnknownAssetError(f"There is no system {name!r}. {suggestion(name, self.systems)}")
+        name = asset and self.find(asset)
+        return [r for r in self.results if name in ("", r.asset) and fold(system) in ("", fold(r.system))]
+
     def is_pending(self, asset: str) -> bool:
         return asset not in self._stored
 

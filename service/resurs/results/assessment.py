@@ -28,6 +28,7 @@ class Detail:
     survival: SurvivalCurve | None = None
     tables: list[FindingTable] = field(default_factory=list)
     workings: list[Working] = field(default_factory=list)
+    unread_points: list[str] = field(default_factory=list)  # in the register, but with no reading
     point_inputs: dict[str, dict[str, float | str]] = field(default_factory=dict)  # where not the asset's
 
 
@@ -47,6 +48,10 @@ class Assessment:
     governed_by: str | None = None  # in words
     governing_mechanism: str | None = None
     next_inspection: date | None = None
+    first_due: date | None = None  # of anything in its plan: also a suspect point, or one never read
+    limit_probability: float | None = None  # the chance of reaching any limit within the horizon
+    limit_mechanism: str | None = None  # the one that gives most of that chance
+    highest_pressure_mpa: float | None = None  # at which it keeps γ; worked out only for a what-if
     alerts: list[Alert] = field(default_factory=list)
     reasons: dict[Alert, str] = field(default_factory=dict)  # why each alert stands, with its numbers
     standing: list[StandingAlert] = field(default_factory=list)  # the places where they stand
@@ -63,6 +68,11 @@ class Assessment:
     inputs: dict[str, float | str] = field(default_factory=dict)  # the asset's constants, as they were used
     version: str
     detail: Detail = field(default_factory=Detail)
+
+    @property
+    def keeps_gamma(self) -> bool | None:
+        """Whether its chance of staying within every limit is at least γ."""
+        return None if self.limit_probability is None else self.limit_probability <= 1 - self.gamma
 
     def settle_status(self) -> None:
         """Make the alerts and the status follow from `reasons`."""

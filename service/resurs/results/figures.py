@@ -1,8 +1,12 @@
 """How the figures and steps of findings read, in the terminal and on the pages alike."""
 
+import math
+
 from resurs.results import wording
-from resurs.results.assessment import MAX_LIFE_YEARS
+from resurs.results.assessment import MAX_LIFE_YEARS, Assessment
 from resurs.results.findings import Column, Figure, Step
+
+_LEAST_CHANCE = 1e-4
 
 
 def cell(column: Column, figure: Figure) -> str:
@@ -42,3 +46,26 @@ def step_result(step: Step) -> str:
         return "not known"
     capped = step.unit == "years" and step.value == MAX_LIFE_YEARS
     return f"{'≥' * capped} {number(step.value, 4)} {step.unit}".strip()
+
+
+def chance(probability: float | None) -> str:
+    """Such as "3.2%". A forecast's far tail is a guess, so no more digits are claimed."""
+    if probability is None:
+        return "not known"
+    if probability < _LEAST_CHANCE:
+        return f"under {_LEAST_CHANCE:.2%}"
+    return f"{100 * probability:.2g}%" if probability < 0.1 else f"{probability:.0%}"
+
+
+def mostly_from(result: Assessment) -> str:
+    """The mechanism behind most of an asset's chance of a limit, if that chance is worth a figure."""
+    worth = (result.limit_probability or 0) >= _LEAST_CHANCE
+    return (result.limit_mechanism or "").replace("_", " ") if worth else ""
+
+
+def highest_pressure(pressure_mpa: float | None) -> str:
+    """To three digits, and never rounded up."""
+    if not pressure_mpa:
+        return "not known" if pressure_mpa is None else "none"
+    digits = max(2 - math.floor(math.log10(pressure_mpa)), 0)
+    return f"{math.floor(round(pressure_mpa * 10**digits, 6)) / 10**digits:.{digits}f} MPa"

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from enum import StrEnum
 from typing import NamedTuple
 
+from resurs.quantities import Quantity
 from resurs.results.alerts import Alert
 
 Figure = float | str | None
@@ -34,6 +36,16 @@ class Column:
     name: str
     unit: str = ""
     format: str = ".2f"  # as Python's, or "years", or "probability" for P from 1 − P
+    reading_of: Quantity | None = None  # it holds the last reading, which the inspection plan asks for again
+    limit_of: Quantity | None = None  # it holds the limit to that quantity
+
+
+class Interval(StrEnum):
+    """What sets the time between two inspections."""
+
+    HALF_LIFE = "half life"
+    LONGEST = "longest"
+    UNKNOWN_LIFE = "unknown life"
 
 
 class Row(NamedTuple):
@@ -43,6 +55,7 @@ class Row(NamedTuple):
     point: str | None
     seen: datetime | None
     next_inspection: date | None
+    interval: Interval | None
     life_years: float | None
     figures: tuple[Figure, ...]
     tag: str

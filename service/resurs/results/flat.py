@@ -69,6 +69,7 @@ _CELLS: dict[str, Callable[[Assessment], Cell]] = {
     "notes": lambda assessment: " ".join(assessment.notes),
     "version": attrgetter("version"),
     "equivalent_cycles": attrgetter("equivalent_cycles"),
+    **{name: attrgetter(name) for name in ("limit_probability", "limit_mechanism", "highest_pressure_mpa")},
 }
 
 COLUMNS = tuple(_CELLS)
