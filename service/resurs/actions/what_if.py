@@ -30,7 +30,9 @@ router = APIRouter()
 class WhatIfQuery(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    until: Annotated[date | None, _unless_blank] = Field(None, description="The last day. Default: the horizon.")
+    until: Annotated[date | None, _unless_blank] = Field(
+        None, description="The last day. Default: the horizon."
+    )
     pressure: str = Field("", max_length=100, description="With its unit. Default: each asset's own.")
     cycles: Annotated[int | None, _unless_blank] = Field(None, description="Full cycles from now until then.")
     system: str = Field("", max_length=1000, description="Only the assets of this system.")
@@ -58,7 +60,9 @@ def what_if_page(overview: CurrentOverview, query: Asked) -> HTMLResponse:
 @router.get(f"{PREFIX}/what-if", name="what_if", response_model=documents.Assets)
 def what_if_document(overview: CurrentOverview, query: Asked) -> Response:
     """The assets under a scenario, each with its `limit_probability` and `highest_pressure_mpa`."""
-    document = documents.Assets(as_of=overview.now, assets=_answer(overview, query), warnings=overview.warnings)
+    document = documents.Assets(
+        as_of=overview.now, assets=_answer(overview, query), warnings=overview.warnings
+    )
     exclude: Any = {"assets": {"__all__": {"detail"}}}
     return Response(document.model_dump_json(exclude=exclude), media_type="application/json")
 

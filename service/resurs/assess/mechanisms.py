@@ -8,6 +8,7 @@ from resurs.assess.mechanism import Mechanism
 _NAMES = (
     "strength",
     "wall",
+    "metal_loss",
     "cracks",
     "pressure",
     "fleet",

@@ -12,9 +12,7 @@ from resurs.results.findings import FindingSummary, FindingTable, Interval, Life
 Inspections = Mapping[datetime | None, tuple[date, Interval]]  # by when a point was last read
 
 
-def tabulate(
-    result: Assessment, by_mechanism: Mapping[str, Sequence[Finding]], due: Inspections
-) -> None:
+def tabulate(result: Assessment, by_mechanism: Mapping[str, Sequence[Finding]], due: Inspections) -> None:
     for name, findings in by_mechanism.items():
         mechanism = MECHANISMS[name]
         if (worst := findings[0]).life or worst.unknown:
@@ -47,7 +45,9 @@ def _summary(mechanism: str, finding: Finding) -> FindingSummary:
 def _row(finding: Finding, due: Inspections) -> Row:
     life = _shown(finding.life.low) if finding.life and not finding.unknown else None
     day, interval = due.get(finding.seen, (None, None))
-    return Row(finding.subject, finding.point, finding.seen, day, interval, life, finding.figures, finding.tag)
+    return Row(
+        finding.subject, finding.point, finding.seen, day, interval, life, finding.figures, finding.tag
+    )
 
 
 def _shown(years: float) -> float:

@@ -10,17 +10,17 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 
 from resurs.assess.batch import Batch
+from resurs.assess.chance import settle_chance
 from resurs.assess.finding import Finding
 from resurs.assess.memory import Memory
 from resurs.assess.tables import Inspections, tabulate
-from resurs.assess.chance import settle_chance
-from resurs.results.findings import Interval
-from resurs.register.names import fold
 from resurs.clock import YEAR_DAYS
 from resurs.register.assets import Asset
+from resurs.register.names import fold
 from resurs.results import wording
 from resurs.results.alerts import Alert, Status
 from resurs.results.assessment import MAX_LIFE_YEARS, Assessment
+from resurs.results.findings import Interval
 from resurs.settings import AssessSettings
 
 _YEAR = timedelta(days=YEAR_DAYS)

@@ -99,7 +99,9 @@ def _highest_pressures(batch: Batch, evidence: Evidence) -> list[float | None]:
         kept = np.where(keeps, tried, kept)
         power += np.where(keeps, step, -step)
         step /= 2
-    highest = np.where(broken, kept, registered)  # where no limit answers to pressure, more is not vouched for
+    highest = np.where(
+        broken, kept, registered
+    )  # where no limit answers to pressure, more is not vouched for
     known = ~np.isnan(registered) & ((kept > 0) | ~unknown)
     return [p if is_known else None for p, is_known in zip(highest.tolist(), known.tolist(), strict=True)]
 

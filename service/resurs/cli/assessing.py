@@ -4,7 +4,16 @@ from typing import Annotated
 
 import typer
 
-from resurs.cli.options import DEFAULT_CONFIG, AsOf, Config, Format, FormatOption, opened, parse_as_of, parse_time
+from resurs.cli.options import (
+    DEFAULT_CONFIG,
+    AsOf,
+    Config,
+    Format,
+    FormatOption,
+    opened,
+    parse_as_of,
+    parse_time,
+)
 from resurs.cli.output import print_rows
 
 app = typer.Typer()
@@ -18,7 +27,8 @@ def assess(
     ] = None,
     as_of: AsOf = None,
     until: Annotated[
-        str | None, typer.Option(metavar="DATE", help="What if: will they last until then? Default: the horizon.")
+        str | None,
+        typer.Option(metavar="DATE", help="What if: will they last until then? Default: the horizon."),
     ] = None,
     pressure: Annotated[
         str | None, typer.Option(metavar="P", help='What if: at this pressure, such as "45 MPa".')

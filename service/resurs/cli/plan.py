@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from resurs.cli.options import DEFAULT_CONFIG, AsOf, Config, Format, FormatOption, opened, parse_as_of, parse_time
+from resurs.cli.options import (
+    DEFAULT_CONFIG,
+    AsOf,
+    Config,
+    Format,
+    FormatOption,
+    opened,
+    parse_as_of,
+    parse_time,
+)
 from resurs.cli.output import print_rows
 from resurs.errors import ResursError
 
@@ -46,7 +55,9 @@ def plan(
     with opened(config) as (site, store):
         last_day = parse_time(until, site, "--until", end_of_day=True).date() if until else None
         results = assess_site(site, store, parse_as_of(as_of, site, store), assets or ())
-    plans = sorted(filter(None, (plan_of(result, last_day) for result in results)), key=lambda own: own[0].due)
+    plans = sorted(
+        filter(None, (plan_of(result, last_day) for result in results)), key=lambda own: own[0].due
+    )
     dues = [due for own in plans for due in own]
     print_rows([field.name for field in fields(Due)], map(astuple, dues), format)
     if sheet and write:

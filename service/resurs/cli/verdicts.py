@@ -18,7 +18,14 @@ _STYLES = {
     Status.OK: "green",
 }
 _HEADERS = ("Status", "Asset", "Residual life", "Limit date", "Governed by", "Next inspection")
-_WHAT_IF_HEADERS = ("Answer", "Asset", "Chance of a limit", "Mostly from", "Residual life", "Highest pressure")
+_WHAT_IF_HEADERS = (
+    "Answer",
+    "Asset",
+    "Chance of a limit",
+    "Mostly from",
+    "Residual life",
+    "Highest pressure",
+)
 
 
 def print_verdicts(results: Sequence[Assessment], *, in_full: bool, what_if: bool = False) -> None:
@@ -65,19 +72,26 @@ def _answer(result: Assessment) -> Text:
         return _status(result)
     if result.keeps_gamma is None:
         return Text("UNKNOWN", _STYLES[Status.UNKNOWN])
-    return Text("keeps γ", _STYLES[Status.OK]) if result.keeps_gamma else Text("BREAKS γ", _STYLES[Status.CRITICAL])
+    return (
+        Text("keeps γ", _STYLES[Status.OK])
+        if result.keeps_gamma
+        else Text("BREAKS γ", _STYLES[Status.CRITICAL])
+    )
 
 
 def _what_if_row(result: Assessment) -> tuple[object, ...]:
     chance = figures.chance(result.limit_probability), figures.mostly_from(result) or None
-    life, highest = wording.years(result.residual_life_years), figures.highest_pressure(result.highest_pressure_mpa)
+    life, highest = (
+        wording.years(result.residual_life_years),
+        figures.highest_pressure(result.highest_pressure_mpa),
+    )
     return _answer(result), result.asset, *chance, life, highest
 
 
 def _figures(result: Assessment) -> Iterator[str]:
     if result.limit_probability is not None:
-        source = figures.mostly_from(result)
-        yield f"Chance of any limit: {figures.chance(result.limit_probability)}{source and f', mostly from {source}'}."
+        chance, source = figures.chance(result.limit_probability), figures.mostly_from(result)
+        yield f"Chance of any limit: {chance}{source and f', mostly from {source}'}."
     for table in result.detail.tables:
         for row in table.rows[:_ROWS_SHOWN]:
             parts = [figures.named(*pair) for pair in zip(table.columns, row.figures, strict=True)]

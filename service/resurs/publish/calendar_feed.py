@@ -27,7 +27,10 @@ def calendar_feed(results: Iterable[Assessment]) -> bytes:
         event.add("dtstart", day)
         event.add("dtend", day + timedelta(days=1))
         event.add("transp", "TRANSPARENT")
-        event.add("summary", _one_line(f"{'Overdue: inspect' if overdue else 'Inspect'} {result.asset} {result.name}"))
+        event.add(
+            "summary",
+            _one_line(f"{'Overdue: inspect' if overdue else 'Inspect'} {result.asset} {result.name}"),
+        )
         event.add("description", _one_line(f"Due on {due}. Status: {result.status}. {life}"))
         calendar.add_component(event)
     return calendar.to_ical()

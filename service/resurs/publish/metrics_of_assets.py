@@ -12,6 +12,7 @@ from resurs.results.assessment import Assessment, Status
 Samples = Iterable[tuple[str, float | None]]  # the labels after `asset`, and the value
 
 _MM = 0.001
+_MPA = 1e6
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 
@@ -52,6 +53,13 @@ def _of_cracks(name: str, help: str, path: str, scale: float) -> Family:
     return Family(name, help, lambda result: [(_label("point", c.point), number(c)) for c in result.cracks])
 
 
+def _of_metal_loss(name: str, help: str, path: str) -> Family:
+    number = _number(path, _MPA)
+    return Family(
+        name, help, lambda result: [(_label("point", m.point), number(m)) for m in result.metal_loss]
+    )
+
+
 def _info(result: Assessment) -> Samples:
     return [("".join(_label(key, getattr(result, key)) for key in ("name", "system", "kind")), 1)]
 
@@ -79,7 +87,9 @@ FAMILIES = (
     _of_asset("residual_life_seconds", "The governing residual life.", "residual_life_years", YEAR_S),
     Family("mechanism_life_seconds", "The shortest life that each mechanism gives.", _lives),
     _of_asset("limit_probability_ratio", "The chance of any limit within the horizon.", "limit_probability"),
-    _of_asset("survival_probability_ratio", "P of the wall's strength, at the last survey.", "strength.probability"),
+    _of_asset(
+        "survival_probability_ratio", "P of the wall's strength, at the last survey.", "strength.probability"
+    ),
     _of_asset("survival_probability_now_ratio", "P projected to the assessment.", "strength.probability_now"),
     _of_asset("gamma_ratio", "The least P that is accepted.", "gamma"),
     _of_asset("safety_factor_ratio", "Mean yield stress over mean hoop stress.", "strength.safety_factor"),
@@ -92,10 +102,16 @@ FAMILIES = (
     _of_cracks("crack_length_meters", "The crack's last length.", "length_mm", _MM),
     _of_cracks("crack_forecast_length_meters", "Its length at the horizon.", "forecast_length_mm", _MM),
     _of_cracks("crack_critical_length_meters", "Its critical length.", "critical_length_mm", _MM),
+    _of_metal_loss(
+        "metal_loss_safe_pressure_pascals", "A thinned area's safe pressure, now.", "safe_pressure_now_mpa"
+    ),
+    _of_metal_loss(
+        "metal_loss_working_pressure_pascals", "The pressure that it must hold.", "working_pressure_mpa"
+    ),
     _of_asset(
         "fleet_residual_life_seconds",
         "The lower bound of the gamma residual life of the asset's kind, at its age.",
-        "fleet.gamma_residual_life_low_years",
+        "fleet.supported_life_years",
         YEAR_S,
     ),
     _of_asset("last_reading_timestamp_seconds", "The time of the newest reading.", "last_reading"),

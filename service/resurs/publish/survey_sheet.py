@@ -22,7 +22,9 @@ def sheet_csv(plan: Iterable[Due]) -> bytes:
     text = StringIO()
     writer = csv.writer(text)
     writer.writerow(_WIDTHS)
-    writer.writerows([as_text(cell) if isinstance(cell, str) else cell for cell in _cells(due)] for due in plan)
+    writer.writerows(
+        [as_text(cell) if isinstance(cell, str) else cell for cell in _cells(due)] for due in plan
+    )
     return text.getvalue().encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
 
 
@@ -36,7 +38,10 @@ def sheet_xlsx(plan: Iterable[Due]) -> bytes:
         page, plain = book.add_worksheet("Survey"), book.add_format()
         header = book.add_format({"bold": True, "bg_color": "#eef1f4"})
         blank = {"bg_color": "#fff9e0", "border": 1, "border_color": "#d0d4d9"}
-        to_fill = {"date": book.add_format(blank | {"num_format": "yyyy-mm-dd"}), "value": book.add_format(blank)}
+        to_fill = {
+            "date": book.add_format(blank | {"num_format": "yyyy-mm-dd"}),
+            "value": book.add_format(blank),
+        }
         for column, (name, width) in enumerate(_WIDTHS.items()):
             page.set_column(column, column, width)
             page.write_string(0, column, name, header)
@@ -56,4 +61,16 @@ def sheet_xlsx(plan: Iterable[Due]) -> bytes:
 def _cells(due: Due) -> tuple[str | float | None, ...]:
     last, limit = (None if figure is None else round(figure, 3) for figure in (due.last_value, due.limit))
     last_read = str(due.last_read.date()) if due.last_read else None
-    return due.asset, due.point, due.quantity.value, None, None, due.unit, last, last_read, limit, str(due.due), due.why
+    return (
+        due.asset,
+        due.point,
+        due.quantity.value,
+        None,
+        None,
+        due.unit,
+        last,
+        last_read,
+        limit,
+        str(due.due),
+        due.why,
+    )

@@ -8,6 +8,7 @@ from resurs.results.alerts import Status as Status
 from resurs.results.cracks import Band, Crack
 from resurs.results.findings import FindingSummary, FindingTable, StandingAlert, Working
 from resurs.results.fleet import Extension, FleetLife, SurvivalCurve
+from resurs.results.metal_loss import MetalLoss
 from resurs.results.strength import CorrectedSeries, Strength, Surveys, Suspect, WallPoint
 
 MAX_LIFE_YEARS = 100.0
@@ -62,6 +63,7 @@ class Assessment:
     strength: Strength | None = None  # of the group of like points that is worst
     wall: WallPoint | None = None  # the point that governs
     cracks: list[Crack] = field(default_factory=list)
+    metal_loss: list[MetalLoss] = field(default_factory=list)  # the least safe pressure first
     fleet: FleetLife | None = None
     extension: Extension | None = None
     equivalent_cycles: float | None = None  # of the full pressure range, from pressure readings

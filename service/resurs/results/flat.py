@@ -20,6 +20,10 @@ def _worst_crack(assessment: Assessment) -> Crack | None:
     return min(assessment.cracks, key=crack_urgency, default=None)
 
 
+def _worst_metal_loss(assessment: Assessment) -> object:
+    return next(iter(assessment.metal_loss), None)
+
+
 def _of(part: Callable[[Assessment], object], name: str) -> Callable[[Assessment], Cell]:
     return lambda assessment: getattr(part(assessment), name, None)
 
@@ -70,6 +74,9 @@ _CELLS: dict[str, Callable[[Assessment], Cell]] = {
     "version": attrgetter("version"),
     "equivalent_cycles": attrgetter("equivalent_cycles"),
     **{name: attrgetter(name) for name in ("limit_probability", "limit_mechanism", "highest_pressure_mpa")},
+    "fleet_supported_life_years": _of(_fleet, "supported_life_years"),
+    "metal_loss_point": _of(_worst_metal_loss, "point"),
+    "metal_loss_safe_pressure_mpa": _of(_worst_metal_loss, "safe_pressure_mpa"),
 }
 
 COLUMNS = tuple(_CELLS)

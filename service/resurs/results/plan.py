@@ -30,8 +30,12 @@ def plan_of(result: Assessment, until: date | None = None) -> list[Due]:
     """What falls due on an asset by that day, the soonest first. It takes a result with its detail."""
     if result.removed:
         return []
-    found = [due for table in result.detail.tables for row in table.rows for due in _of_row(result, table, row)]
-    found += [_first_reading(result, point, "It has never been read.") for point in result.detail.unread_points]
+    found = [
+        due for table in result.detail.tables for row in table.rows for due in _of_row(result, table, row)
+    ]
+    found += [
+        _first_reading(result, point, "It has never been read.") for point in result.detail.unread_points
+    ]
     if not found and result.status is Status.UNKNOWN:
         found.append(_first_reading(result, "", "It cannot be assessed without readings."))
     return sorted((due for due in found if until is None or due.due <= until), key=lambda due: due.due)
@@ -43,7 +47,9 @@ def _of_row(result: Assessment, table: FindingTable, row: Row) -> Iterator[Due]:
     due, why = row.next_inspection, _why(result, row.interval)
     if row.tag and due > result.as_of.date():
         due, why = result.as_of.date(), f"It is marked “{row.tag}”."
-    numbers = [(c, figure) for c, figure in zip(table.columns, row.figures, strict=True) if type(figure) is float]
+    numbers = [
+        (c, figure) for c, figure in zip(table.columns, row.figures, strict=True) if type(figure) is float
+    ]
     limits = {column.limit_of: figure for column, figure in numbers}
     for column, figure in numbers:
         if quantity := column.reading_of:
@@ -62,7 +68,8 @@ def _of_row(result: Assessment, table: FindingTable, row: Row) -> Iterator[Due]:
 
 def _why(result: Assessment, interval: Interval | None) -> str:
     if interval is Interval.HALF_LIFE:
-        return f"Half of the life that was left at its last reading ({result.governed_by or 'the shortest known'})."
+        governs = result.governed_by or "the shortest that is known"
+        return f"Half of the life that was left at its last reading ({governs})."
     if interval is Interval.UNKNOWN_LIFE:
         return "Within a year of its last reading, since a life is not known yet."
     return f"The longest interval, {wording.years(float(result.inputs['max_interval_years']))}."
@@ -70,4 +77,11 @@ def _why(result: Assessment, interval: Interval | None) -> str:
 
 def _first_reading(result: Assessment, point: str, why: str) -> Due:
     quantity = Quantity.THICKNESS
-    return Due(due=result.as_of.date(), asset=result.asset, point=point, quantity=quantity, why=why, unit=quantity.unit)
+    return Due(
+        due=result.as_of.date(),
+        asset=result.asset,
+        point=point,
+        quantity=quantity,
+        why=why,
+        unit=quantity.unit,
+    )
