@@ -91,3 +91,13 @@ W-7,replaced,01.03.2020,
     assert (
         table(text).json()[0]["repeated"] == table(record("--format", "csv").out).json()[0]["repeated"] == 5
     )
+
+
+def test_an_earlier_date_is_assessed_at_the_pressure_of_its_time(record, config):
+    record("W-7", "pressure-changed", "--date", "2023-03-01", "--previous", "5 MPa")
+    record(*CHANGE, "--previous", "10 MPa")
+    answers = [
+        resurs("assess", "W-7", "--as-of", date, "--format", "json", "-c", config).json()
+        for date in ("2023-02-28", "2024-02-29", "2024-03-01")
+    ]
+    assert [answer["assets"][0]["inputs"]["pressure_mpa"] for answer in answers] == [5, 10, 20]
