@@ -2,11 +2,11 @@
 
 from fastapi import FastAPI
 
-from resurs.actions import api, forms
+from resurs.actions import api, forms, what_if
 from resurs.publish import app as publishing
 from resurs.publish.service import Service
 
-ROUTERS = api.router, forms.router
+ROUTERS = api.router, forms.router, what_if.router
 
 
 def create_app(service: Service, *, pages: bool = True) -> FastAPI:

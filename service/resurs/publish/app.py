@@ -11,7 +11,7 @@ from resurs.publish import api
 from resurs.publish.access.gate import Gate
 from resurs.publish.guard import Guard, warn_if_exposed
 from resurs.publish.overview import UnknownAssetError
-from resurs.publish.pages import routes, sign_in
+from resurs.publish.pages import plan, routes, sign_in
 from resurs.publish.pages.rendering import wants_json
 from resurs.publish.service import Service
 
@@ -59,9 +59,8 @@ def create_app(service: Service, *, pages: bool = True) -> FastAPI:
         return PlainTextResponse("\n".join(problems or ["ok"]) + "\n", 503 if problems else 200)
 
     if pages:
-        app.include_router(api.router)
-        app.include_router(routes.router)
-        app.include_router(sign_in.router)
+        for router in api.router, routes.router, plan.router, sign_in.router:
+            app.include_router(router)
         for kind in (ResursError, RequestValidationError, HTTPException):
             app.add_exception_handler(kind, _refuse)
     return app
