@@ -211,6 +211,8 @@ class _Verdict:
 
 
 def _joined(reasons: list[str]) -> str:
-    distinct = list(dict.fromkeys(reasons))
-    text, more = " ".join(distinct[:_REASONS_SHOWN]), len(distinct) - _REASONS_SHOWN
-    return f"{text} The alert stands at {wording.counted(more, 'more place')} too." if more > 0 else text
+    """A few are all given. Of many, the worst stands for the rest."""
+    worst, *others = dict.fromkeys(reasons)
+    if len(others) < _REASONS_SHOWN:
+        return " ".join((worst, *others))
+    return f"{worst} The alert stands at {len(others)} more places too."

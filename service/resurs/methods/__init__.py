@@ -6,6 +6,14 @@ Import from the module that you need. Each gives its equations, source and limit
                       trends          lines and parabolas through surveys, and when they meet
                       rates           a linear rate, and whether it stands out from the noise
                       thinning        a point's long-term and short-term rates, and its life
+                      wall_forecast   the forecast of a wall's thickness, from surveys and sensors alike
+                      wall_readings   the readings that it takes
+                      wall_filter     its Kalman filter of thickness and rate
+                      wall_errors     each gauge's error, learned from its readings
+                      wall_suspects   readings that are in doubt
+                      wall_life       when a wall reaches its minimum, as a chance and as quantiles
+                      wall_customary  the customary rates, and whether their loss is beyond doubt
+                      ultrasonic      corrections for temperature and sound velocity
                       required_wall   the walls and floors of four design codes
                       metal_loss      the burst and safe pressure of a thinned area
     Cracks            fracture        stress intensity, critical length and Paris cycles
