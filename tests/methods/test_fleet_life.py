@@ -42,6 +42,21 @@ def test_the_life_runs_down_to_a_cluster_that_the_law_misses():
     assert lives[-1] > 0.5
 
 
+def test_a_cluster_need_not_be_of_one_day():
+    time = [1, 3, 6, 9, 12, *np.linspace(19, 21, 12), 40]
+    sample = life_sample(time, [1] * 17 + [0], [1] * 17 + [18])
+    # Of the 30 units that reached 19, the third had failed at 19.36.
+    assert life(sample, [18.5, 19]).tolist() == pytest.approx([0.86, 0.55], abs=0.2)
+    assert fleet_bound(sample).at(18.5, 0.95).by_law > 1.3
+    assert fleet_bound(sample).chance(18.5, 3, 0.95) == pytest.approx(12 / 30, abs=0.02)
+
+
+def test_chance_seldom_makes_a_cluster():
+    rng = np.random.default_rng(3)
+    bounds = [fleet_bound(life_sample(rng.weibull(2, 50), True)) for _ in range(100)]
+    assert sum(np.isfinite(bound.at(0, 0.95).by_cluster) for bound in bounds) <= 5
+
+
 def test_failures_that_one_inspection_found_are_no_cluster():
     yearly = np.arange(1, 16)
     counts = np.round(60 * -np.diff(np.exp(-((np.arange(16) / 10) ** 2))))
