@@ -43,6 +43,8 @@ def test_units_of_one_age_with_no_failure_have_a_life(units, stated, shape):
     result = assess([valve("V", -12), valve("W", -12, weibull_shape=stated), *sisters], [], 0)["V"]
     assert result.residual_life_years == pytest.approx(unfailed(units, 12, shape))
     assert result.alerts == ([] if units == 50 else ["ResidualLifeLow"])
+    hazard = math.log(10) / units * ((1 + 90 / 365.25 / 12) ** shape - 1)
+    assert result.limit_probability == pytest.approx(1 - math.exp(-hazard))
     assert "assumed" in " ".join(result.notes)
 
 

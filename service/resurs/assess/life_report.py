@@ -89,7 +89,7 @@ def _curve_notes(report: LifeReport, curve: Curve) -> Iterator[str]:
     if report.found_failures:
         yield (
             f"Inspections found {report.found_failures} of the failures. The curve is Turnbull's. "
-            "Its bounds hold wherever each lies since last_sound, so they are wider than the Weibull fit's."
+            "Its bounds are rough, so go by those of the Weibull fit."
         )
     if sample.first_entry:
         yield f"No unit was observed before the age {sample.first_entry:g}: earlier failures are missed."

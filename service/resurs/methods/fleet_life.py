@@ -88,7 +88,8 @@ class FleetBound:
             gamma: As for `at`. Where that life is within the time, the chance is at least 1 − γ.
 
         >>> from resurs.methods.life_sample import life_sample
-        >>> print(fleet_bound(life_sample(12, failed=0, count=50)).chance(12, within=2.47, gamma=0.95).round(3))
+        >>> fifty = fleet_bound(life_sample(12, failed=0, count=50))
+        >>> print(fifty.chance(12, within=2.47, gamma=0.95).round(3))
         0.05
         """
         age = np.asarray(age, dtype=np.float64)

@@ -1,8 +1,8 @@
 """The figures of `survival` and `gamma_life`, for a sample with failures that were found at an inspection.
 
 An estimate comes from Turnbull's curve. A bound is the widest of those from three curves: that one, and those
-with every such failure at the start and at the end of its interval. So it does not depend on where in their
-intervals the failures lie. A sample with no such failure has one curve, and the figures of the paper.
+with every such failure at the start and at the end of its interval. Such bounds are rough where the intervals
+are long. A sample with no such failure has one curve, and the figures of the paper.
 """
 
 from collections.abc import Callable

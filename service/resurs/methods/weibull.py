@@ -28,7 +28,7 @@ SHAPE_LIMITS = (0.05, 1000.0)  # of the search
 _NODES = 41
 _OFFSETS = np.append(0, np.geomspace(1e-3, 1, 11))  # shares of the way from the peak to a limit
 _AROUND = np.array([0, 0.6, 0.9, 0.98, 1.02, 1.1, 1.6])  # multiples of a first guess at a bound
-_BAD_FIT = 1.1  # the `misfit` that about one Weibull sample in a hundred exceeds
+_BAD_FIT = 1.1  # the `misfit` that one or two Weibull samples in a hundred exceed
 
 
 class Weibull(NamedTuple):
@@ -202,7 +202,7 @@ def misfit(law: Weibull, sample: LifeSample) -> float:
     """The widest gap between the failures seen up to an age and those that the law expects, over √failures.
 
     It is Kolmogorov's distance, in a form that allows for censoring and late entry. A failure that was found
-    counts against the law only if it does so wherever it lies in its interval.
+    counts against the law only if it does so at both ends of its interval.
 
     Args:
         law: One law.

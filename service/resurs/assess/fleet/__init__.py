@@ -39,9 +39,13 @@ def assess_fleet(batch: Batch) -> Found:
             yield i, Finding(_SUBJECT, notes=[words.NO_AGE_FOR_RISK])
     for (kind, gamma), members in groups.items():
         fleet = fleets.get(kind, Fleet())
-        records = _fleet_lives(kind, fleet, [age for _, age in members], gamma, batch.settings.confidence)
-        for (i, _), life in zip(members, records, strict=True):
-            yield i, _finding(batch, i, life, fleet)
+        ages = [age for _, age in members]
+        records = _fleet_lives(kind, fleet, ages, gamma, batch.settings.confidence)
+        chances = np.full(len(ages), np.nan)
+        if fleet.bound:
+            chances = fleet.bound.chance(ages, batch.settings.horizon_years, gamma)
+        for (i, _), life, chance in zip(members, records, known(chances), strict=True):
+            yield i, _finding(batch, i, life, chance, fleet)
 
 
 MECHANISM = Mechanism(
@@ -116,7 +120,7 @@ def _weibulls(fleet: Fleet, ages: list[float], gamma: float) -> Iterator[FleetWe
         )
 
 
-def _finding(batch: Batch, i: int, life: FleetLife, fleet: Fleet) -> Finding:
+def _finding(batch: Batch, i: int, life: FleetLife, chance: float | None, fleet: Fleet) -> Finding:
     result, years = batch.results[i], life.supported_life_years
     is_measured, low_years = _is_measured(batch, i), batch.settings.low_life_years
     result.fleet = life
@@ -133,10 +137,11 @@ def _finding(batch: Batch, i: int, life: FleetLife, fleet: Fleet) -> Finding:
     if years is not None and life.failures >= _FAILURES_TO_ALERT and years < clear_years:
         reason = words.risk(life, is_measured)
         finding.conditions.append(Condition(Alert.FLEET_RISK_HIGH, reason, raise_if=years < low_years))
+        finding.chance = chance
     if not is_measured and years is None:
         finding.cannot_assess(words.too_short(life))
     if not is_measured and years is not None:
-        finding.life = Life(years)
+        finding.life, finding.chance = Life(years), chance
         finding.notes += words.notes(life, fleet.shape, low_years)
     if fleet.left_out and (fleet.undated_failures or not is_measured):
         finding.notes.append(fleet.left_out)

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -31,11 +31,11 @@ class Fleet:
     undated_units: int = 0  # left out, for want of a date of entry into service
     undated_failures: int = 0
     shape: float | None = None  # as stated
-    # These are None until a unit with a date has entered service.
-    sample: LifeSample | None = None
+    sample: LifeSample | None = None  # None until a unit with a date has entered service
+    # These are None too for a lone unit that has not failed: it is no fleet.
     curves: LifeCurves | None = None
     outline: SurvivalCurve | None = None
-    bound: FleetBound | None = None  # None too for a lone unit that has not failed
+    bound: FleetBound | None = None
     fits_badly: bool = False
 
     @property
@@ -93,14 +93,14 @@ def _fleet(units: Sequence[Unit], shape: float | None, confidence: float, as_of:
         return Fleet(undated_units=undated, undated_failures=undated_failures)
 
     sample = life_sample(*np.array(rows).T)
-    curves = life_curves(sample)
-    bound = fleet_bound(sample, confidence, shape) if dated > 1 or sample.failures else None
-    return Fleet(
-        units=dated,
-        undated_units=undated,
-        undated_failures=undated_failures,
-        shape=shape,
-        sample=sample,
+    fleet = Fleet(
+        units=dated, undated_units=undated, undated_failures=undated_failures, shape=shape, sample=sample
+    )
+    if dated == 1 and not sample.failures:
+        return fleet
+    curves, bound = life_curves(sample), fleet_bound(sample, confidence, shape)
+    return replace(
+        fleet,
         curves=curves,
         outline=_outline(curves, confidence),
         bound=bound,

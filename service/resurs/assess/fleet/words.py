@@ -104,6 +104,6 @@ def _weibull_steps(life: FleetLife, law: FleetWeibull, gamma: float) -> Iterator
     formula = "min(T_W, T_R)"
     if law.by_cluster_years is not None:
         formula = "min(T_W, T_R, T_C)"
-        remark = "To the age by which plainly too many sisters had failed, or from the last such age."
-        yield Step("Life by the failures alone", "T_C", law.by_cluster_years, "years", remark=remark)
+        remark = "The time to a cluster of failures that the law misses, or since the last one."
+        yield Step("Life by clusters", "T_C", law.by_cluster_years, "years", remark=remark)
     yield Step("Life that the record supports", formula, life.supported_life_years, "years")
