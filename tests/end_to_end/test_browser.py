@@ -2,23 +2,17 @@
 
 import json
 import re
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium, served, served_demo
+from tests.support.browser import OVERFLOWING, chromium, served, served_demo, visiting
 from tests.support.sites import get, resurs, write_site
 from tests.support.waiting import wait_for
 from tests.support.web import AWKWARD_NAMES, Web, awkward_site
 
-expect.set_options(timeout=30_000)
-
-# Elements that reach past the window, or that hide part of their width behind a scroll bar.
-OVERFLOWING = """[...document.querySelectorAll("html, .scroll")]
-    .filter((element) => element.scrollWidth > element.clientWidth + 1)
-    .map((element) => element.innerText.slice(0, 60))"""
 BROKEN_IMAGES = "[...document.images].filter((image) => !image.naturalWidth).length"
 
 
@@ -32,21 +26,6 @@ def browser():
 def demo(tmp_path_factory):
     with served_demo(tmp_path_factory.mktemp("demo")) as url:
         yield url
-
-
-@contextmanager
-def visiting(browser, origin, width=1280):
-    """A page that may log nothing, and ask nothing of another host."""
-    with browser.new_context(viewport={"width": width, "height": 900}) as context:
-        page, faults, asked = context.new_page(), [], []
-        page.on("console", lambda message: faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("request", lambda request: asked.append(request.url))
-        yield page
-        assert faults == []
-        assert asked
-        assert [url for url in asked if not url.startswith((f"{origin}/", "data:"))] == []
 
 
 def test_from_the_fleet_to_an_asset_and_its_report(browser, demo, tmp_path):
@@ -81,7 +60,17 @@ def test_from_the_fleet_to_an_asset_and_its_report(browser, demo, tmp_path):
 def test_every_kind_of_page_fits_from_desktop_to_phone(browser, demo):
     assets = [f"/asset?id={asset}" for asset in ("F-203", "W-402", "N2-105", "T-304", "F-216")]
     with visiting(browser, demo) as page:
-        for path in "/", "/ingestion", "/api", "/report?id=F-204", *assets:
+        for path in (
+            "/",
+            "/ingestion",
+            "/api",
+            "/plan",
+            "/what-if",
+            "/changes",
+            "/sign-in",
+            "/report?id=F-204",
+            *assets,
+        ):
             assert page.goto(demo + path).ok
             assert page.evaluate(BROKEN_IMAGES) == 0
             for width in 1280, 1120, 820, 390:

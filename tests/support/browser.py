@@ -7,7 +7,7 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from resurs.clock import now
 from resurs.daemon.service import Daemon
@@ -15,8 +15,14 @@ from resurs.demo.site import create_site
 from resurs.site import load_site
 from tests.support.servers import program
 from tests.support.sites import get
-from tests.support.waiting import wait_for
+from tests.support.waiting import PATIENCE_S, wait_for
 
+expect.set_options(timeout=PATIENCE_S * 1000)
+
+# Elements that reach past the window, or that hide part of their width behind a scroll bar.
+OVERFLOWING = """[...document.querySelectorAll("html, .scroll")]
+    .filter((element) => element.scrollWidth > element.clientWidth + 1)
+    .map((element) => element.innerText.slice(0, 60))"""
 _QUIET = (
     "--disable-background-networking",
     "--disable-component-update",
@@ -34,6 +40,21 @@ def chromium():
         playwright.chromium.launch(executable_path=path, args=_QUIET) as browser,
     ):
         yield browser
+
+
+@contextmanager
+def visiting(browser, origin, width=1280):
+    """A page that may log nothing, and ask nothing of another host."""
+    with browser.new_context(viewport={"width": width, "height": 900}) as context:
+        page, faults, asked = context.new_page(), [], []
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", faults.append)
+        page.on("request", lambda request: asked.append(request.url))
+        yield page
+        assert faults == []
+        assert asked
+        assert [url for url in asked if not url.startswith((f"{origin}/", "data:"))] == []
 
 
 @contextmanager
