@@ -171,3 +171,9 @@ def test_with_no_failure_the_shape_is_named_as_an_assumption(life, options, year
     report = life("years,failed,count\n12,0,50\n", "--gamma", 0.95, "--age", 12, *options).json()
     assert report["weibull"]["gamma_residual_life_low"] == pytest.approx(years, abs=0.005)
     assert words in " ".join(report["notes"])
+
+
+def test_no_lower_bound_reaches_across_a_cluster_of_failures(life):
+    report = life("years,failed,count\n1,1,1\n4,1,1\n9,1,1\n20,1,15\n60,0,30\n", "--age", 19.5).json()
+    assert report["weibull"]["gamma_residual_life_low"] == report["supported_life"] == 0.5
+    assert report["weibull"]["fits_badly"]

@@ -45,8 +45,9 @@ def test_the_life_runs_down_to_a_cluster_that_the_law_misses():
 def test_a_cluster_need_not_be_of_one_day():
     time = [1, 3, 6, 9, 12, *np.linspace(19, 21, 12), 40]
     sample = life_sample(time, [1] * 17 + [0], [1] * 17 + [18])
-    # Of the 30 units that reached 19, the third had failed at 19.36.
-    assert life(sample, [18.5, 19]).tolist() == pytest.approx([0.86, 0.55], abs=0.2)
+    assert life(sample, [18.5, 18.9]).tolist() == pytest.approx([0.5, 0.1])
+    assert life(sample, np.arange(19, 20.2, 0.01)).max() < 0.2
+    assert life(sample, np.arange(0, 17, 0.01)).min() > 1
     assert fleet_bound(sample).at(18.5, 0.95).by_law > 1.3
     assert fleet_bound(sample).chance(18.5, 3, 0.95) == pytest.approx(12 / 30, abs=0.02)
 

@@ -54,10 +54,13 @@ def add_weibull(
         if report.age is not None:
             life.gamma_residual_life = _finite(law.gamma_life(report.gamma, report.age))
 
-    low = lower.gamma_life(report.gamma).min()
-    life.gamma_life_low = _finite(min(low, report.gamma_life_high or np.inf))
+    def lower_bound(age: float) -> float:
+        """It does not reach across a cluster of failures."""
+        return float(min(lower.gamma_life(report.gamma, age).min(), bound.at(age, report.gamma).by_cluster))
+
+    life.gamma_life_low = _finite(min(lower_bound(0), report.gamma_life_high or np.inf))
     if report.age is not None:
-        life.gamma_residual_life_low = _finite(lower.gamma_life(report.gamma, report.age).min())
+        life.gamma_residual_life_low = _finite(lower_bound(report.age))
     report.notes += _notes(report, life, bound, shape)
 
 

@@ -19,6 +19,7 @@ from resurs.methods.weibull import Weibull
 LEAST_FAILURES = 3
 
 _FALSE_CLUSTERS = 0.01  # the chance of one at each length of run, in a sample that follows the law
+_WIDEST_FIRST_GAP = 2.0  # times the run's mean gap
 _PIECES = 16
 
 
@@ -90,6 +91,9 @@ class Clusters:
             expected = self.expected[until] - self.expected[block + 1]
             is_candidate = (count >= LEAST_FAILURES) & (count - 1 > expected)
             is_candidate &= self._hazard_bound(block, until, side=-1) > -np.log(gamma)
+            # A lone failure long before a cluster is no part of it.
+            first_gap = self.expected[np.minimum(block + 2, until)] - self.expected[block + 1]
+            is_candidate &= first_gap * (count - 1) <= _WIDEST_FIRST_GAP * expected
             # The first failure only opens the run, so it is no evidence.
             chance = np.ones_like(count)
             chance[is_candidate] = gammainc(count[is_candidate] - 1, expected[is_candidate])
@@ -101,8 +105,7 @@ class Clusters:
         low, high = before, np.full_like(before, len(self.time) - 1)
         while np.any(high - low > 1):
             middle = (low + high + 1) // 2
-            is_enough = self.failures[middle] - self.failures[before] >= LEAST_FAILURES
-            ended = is_enough & (self._hazard_bound(before, middle, side=+1) > -np.log(gamma))
+            ended = self._hazard_bound(before, middle, side=+1) > -np.log(gamma)
             low, high = np.where(ended, low, middle), np.where(ended, middle, high)
         return high
 

@@ -97,7 +97,7 @@ def _weibull_steps(life: FleetLife, law: FleetWeibull, gamma: float) -> Iterator
         by_law.operands = scale, age, scale, shape, gamma, shape, age
     yield by_law
     by_reach = Step("Reach of the record", f"T_R = {REACH:g}·t_max − τ", law.by_reach_years, "years")
-    by_reach.remark = "t_max is the oldest age seen."
+    by_reach.remark = "It counts from the oldest age seen."
     if law.by_reach_years:
         by_reach.sum, by_reach.operands = "{}·{} − {}", (REACH, law.oldest_years, age)
     yield by_reach
