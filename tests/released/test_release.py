@@ -13,6 +13,7 @@ import pytest
 
 from resurs.errors import ResursError
 from resurs.site import load_site
+from resurs.store import Store
 from tests.released import interface
 from tests.released.contents import AS_OF, VIEWS, connect, contents
 from tests.support.sites import resurs, write_site
@@ -82,6 +83,12 @@ def test_its_store_opens_whole_and_goes_on(release, tmp_path, store_url):
     assert (new["stored"], new["repeated"]) == (1, 2)
     [result] = resurs("assess", "N2-101", "--as-of", AS_OF, *site).json()["assets"]
     assert "WallBelowMinimum" in result["alerts"]
+
+
+def test_its_corrections_are_dated_for_the_alerts_that_they_reset(release, tmp_path, store_url):
+    site = load_site(write_site(tmp_path, release.register, release.install(store_url)))
+    with Store.open(site.settings) as store:
+        assert {series.point for series in store.corrections.latest(["N2-101", "W-7"])} == {"pit", "p7"}
 
 
 def test_its_backup_restores_whole(release, tmp_path, store_url):

@@ -30,7 +30,7 @@ def back_up(database: Database, path: Path) -> int:
     if path.exists():
         raise ResursError(f"{path} exists already, and is left as it is. Name a new file.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    with _draft_in(path.parent) as draft:
+    with _draft_in(path.parent) as draft, _needing_room_in(path.parent):
         if isinstance(database, SQLite):
             _vacuum_into(database.path, draft)
         with closing(SQLite(draft, PATIENCE_S)) as backup:
@@ -56,21 +56,14 @@ def restore(database: Database, path: Path, keep_old_as: Path | None, folders: S
     """
     beside_store = [database.path.parent] if isinstance(database, SQLite) else []
     places = [*beside_store, *folders, path.parent, Path(tempfile.gettempdir())]
-    with _alone(database), _draft_in(_with_room(places, path)) as draft:
-        _vacuum_into(path, draft)
-        with closing(sqlite3.connect(draft)) as plain:
-            if not plain.execute("SELECT 1 FROM sqlite_master WHERE name = 'series'").fetchone():
-                raise ResursError(f"{path} is not a backup of Resurs")
-        with closing(SQLite(draft, PATIENCE_S)) as backup:
-            backup.name = str(path)
-            migrate(backup)
-            if _holds_data(database):
-                if keep_old_as is None:
-                    raise ResursError(
-                        f"the store {database.name} holds data. Pass --replace to give it up for the backup."
-                    )
-                back_up(database, keep_old_as)
-            return _copy(backup, database)
+    with _alone(database), _opened_copy(path, _with_room(places, path)) as backup:
+        if _holds_data(database):
+            if keep_old_as is None:
+                raise ResursError(
+                    f"the store {database.name} holds data. Pass --replace to give it up for the backup."
+                )
+            back_up(database, keep_old_as)
+        return _copy(backup, database)
 
 
 def move(database: Database, target: Database) -> int:
@@ -110,20 +103,39 @@ def _with_room(folders: Sequence[Path], backup: Path) -> Path:
 
 
 @contextmanager
+def _opened_copy(path: Path, folder: Path) -> Iterator[Database]:
+    """A copy of the backup, in the present format."""
+    with _draft_in(folder) as draft, closing(SQLite(draft, PATIENCE_S)) as backup:
+        backup.name = str(path)
+        with _needing_room_in(folder):
+            _vacuum_into(path, draft)
+            with closing(sqlite3.connect(draft)) as plain:
+                if not plain.execute("SELECT 1 FROM sqlite_master WHERE name = 'series'").fetchone():
+                    raise ResursError(f"{path} is not a backup of Resurs")
+            migrate(backup)
+        yield backup
+
+
+@contextmanager
 def _draft_in(folder: Path) -> Iterator[Path]:
-    """The place for a scratch database. A failure to write it is told as that, and not as damage."""
     with tempfile.TemporaryDirectory(prefix=".resurs-copy-", dir=folder) as scratch:
-        try:
-            yield Path(scratch, "backup.db")
-        except (sqlite3.Error, StoreUnavailableError) as error:
-            cause = error if isinstance(error, sqlite3.Error) else error.__cause__
-            cause = getattr(cause, "orig", cause)
-            if not _is_lack_of_room(cause):
-                raise
-            raise ResursError(
-                f"the copy could not be written ({cause}). Make room for it in {folder.absolute()}, and "
-                "run this again. If there is room, check the quota and the disk."
-            ) from None
+        yield Path(scratch, "backup.db")
+
+
+@contextmanager
+def _needing_room_in(folder: Path) -> Iterator[None]:
+    """Tells a failure to write there as that, and not as damage."""
+    try:
+        yield
+    except (sqlite3.Error, StoreUnavailableError) as error:
+        cause = error if isinstance(error, sqlite3.Error) else error.__cause__
+        cause = getattr(cause, "orig", cause)
+        if not _is_lack_of_room(cause):
+            raise
+        raise ResursError(
+            f"the copy could not be written ({cause}). Make room for it in {folder.absolute()}, and run "
+            "this again. If there is room, check the quota and the disk."
+        ) from None
 
 
 def _is_lack_of_room(error: BaseException | None) -> bool:
