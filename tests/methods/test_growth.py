@@ -155,7 +155,9 @@ def test_the_gauges_error_is_learned_but_a_stated_one_is_its_floor(true_sd):
     years = np.tile(np.arange(20.0), 100)
     read = np.random.default_rng(6).normal(8 * np.exp(0.05 * years), true_sd)
     cracks = Segments.of_lengths([20] * 100)
-    assert np.median(make_tracks(years, read, np.nan, cracks).sd_mm) == pytest.approx(true_sd, rel=0.3)
+    assert (
+        0.8 < np.median(make_tracks(years, read, np.nan, cracks).sd_mm) / true_sd < 1.7
+    )  # it is slow to trust a fine gauge
     assert make_tracks(years, read, 0.1, cracks).sd_mm.min() >= 0.1
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from resurs.assess.cracks.sisters import find_sisters
+from resurs.assess.cracks import find_sisters
 from resurs.clock import to_us
 from resurs.records import History, Quantity, Series
 from resurs.results.assessment import Alert
@@ -20,6 +20,17 @@ W7 = {
     "paris_c": "1e-8 mm",
     "paris_n": 4,
     "cycles_per_year": 2000,
+}
+# An inside crack 2 mm deep and 8 mm long fails at 52.14 MPa, and breaks through after 156,337 cycles.
+PIPE = {
+    "id": "P",
+    "outer_diameter": "130 mm",
+    "wall": "10 mm",
+    "pressure": "20 MPa",
+    "yield_strength": "245 MPa",
+    "tensile_strength": "412 MPa",
+    "toughness": "100 MPa*m^0.5",
+    "cycles_per_year": 10_000,
 }
 GANTRY = {"id": "G", "critical_length": "20 mm"}
 
@@ -50,6 +61,10 @@ def rough_path(rng, first_mm, last_mm, n, roughness=0.04):
 
 def crack(asset, years, lengths, point="weld"):
     return [(asset, "crack_length", point, *row) for row in zip(years, lengths, strict=True)]
+
+
+def depths(asset, years, depths_mm, point="weld"):
+    return [(asset, "crack_depth", point, *row) for row in zip(years, depths_mm, strict=True)]
 
 
 def counter(asset, years, counts, point=""):

@@ -74,6 +74,25 @@ class Front(NamedTuple):
     surface: Floats
 
 
+class IntensityTerms(NamedTuple):
+    """K = B·Y·(σ_open − (1 − H)·σ_bend)."""
+
+    curvature: Floats  # B
+    y: Front
+    h: Front
+    opening_mpa: Floats  # the stress at the crack's mouth, with the pressure on its faces
+    bending_mpa: Floats  # the bending that would make the stress fall as it does from the mouth to the tip
+
+    @property
+    def intensity(self) -> Front:
+        deepest_mpa = self.opening_mpa - (1 - self.h.deepest) * self.bending_mpa
+        surface_mpa = self.opening_mpa - (1 - self.h.surface) * self.bending_mpa
+        return Front(
+            deepest=self.curvature * self.y.deepest * deepest_mpa,
+            surface=self.curvature * self.y.surface * surface_mpa,
+        )
+
+
 def plate_factors(depth_mm: ArrayLike, length_mm: ArrayLike, wall_mm: ArrayLike) -> tuple[Front, Front]:
     """Y and H of a surface crack in a wide plate, where K = Y·(σ_tension + H·σ_bending).
 
@@ -152,6 +171,17 @@ def surface_intensity(
     >>> print(k.deepest.round(2), k.surface.round(2))
     9.32 7.46
     """
+    return intensity_terms(depth_mm, length_mm, pressure_mpa, pipe).intensity
+
+
+def intensity_terms(
+    depth_mm: ArrayLike, length_mm: ArrayLike, pressure_mpa: ArrayLike, pipe: CrackedPipe
+) -> IntensityTerms:
+    """The terms of `surface_intensity`, which has the same arguments.
+
+    >>> print(intensity_terms(2, 8, 20, CrackedPipe(120, 10)).opening_mpa.round(1))
+    130.9
+    """
     x = np.divide(depth_mm, pipe.wall_mm)
     tip_radius_mm = pipe.mouth_radius_mm + np.where(pipe.outside, -1, 1) * np.asarray(depth_mm)
     at_mouth_mpa = _hoop_stress(pipe.mouth_radius_mm, pressure_mpa, pipe)
@@ -163,10 +193,7 @@ def surface_intensity(
     bulging = bulging_factor(length_mm, pipe.mean_radius_mm, pipe.wall_mm)
     curvature = np.where(pipe.outside, 1 + 0.5 * x * (1 - 1 / bulging**2), 1)
     y, h = plate_factors(depth_mm, length_mm, pipe.wall_mm)
-    return Front(
-        deepest=curvature * y.deepest * (opening_mpa - (1 - h.deepest) * bending_mpa),
-        surface=curvature * y.surface * (opening_mpa - (1 - h.surface) * bending_mpa),
-    )
+    return IntensityTerms(curvature, y, h, opening_mpa, bending_mpa)
 
 
 def reference_stress(

@@ -10,11 +10,12 @@ Arguments broadcast. A path has its steps along a new first axis.
 """
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resurs.methods.arrays import Bools, Floats
+from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.curves import first_root
 from resurs.methods.failure_assessment import Steel, critical_through_length, fad_point
 from resurs.methods.surface_cracks import DEEPEST_SHARE, CrackedPipe, surface_intensity
@@ -42,6 +43,9 @@ class SurfacePath:
         for step, rise in enumerate(np.diff(logs, axis=0)):
             found = found + rise * np.clip(place - step, 0, 1)
         return np.exp(found)
+
+    def select(self, chosen: Ints) -> Self:
+        return type(self)(self.depth_mm[:, chosen], self.length_mm[:, chosen], self.cycles[:, chosen])
 
 
 @dataclass(frozen=True)
@@ -101,8 +105,8 @@ def grow_surface_crack(
 
     first, last, log_length = np.log(depth_mm), np.log(to_depth_mm), np.log(np.maximum(length_mm, depth_mm))
     shape = np.broadcast(last, slopes(first, np.array([log_length]))[0]).shape
-    log_depths = np.linspace(np.broadcast_to(first, shape), last, _STEPS + 1)
-    step = (log_depths[-1] - log_depths[0]) / _STEPS
+    step = np.broadcast_to((last - first) / _STEPS, shape)
+    log_depths = first + np.multiply.outer(np.arange(_STEPS + 1), step)
     states = [np.array([np.broadcast_to(log_length, shape), np.zeros(shape)])]
     for at in log_depths[:-1]:
         k1 = slopes(at, states[-1])

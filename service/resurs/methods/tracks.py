@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resurs.methods.arrays import Bools, Floats, Ints
-from resurs.methods.growth_noise import USUAL_LENGTH_SD_MM, learn_gauge_error
+from resurs.methods.growth_noise import LENGTH_GAUGE, Gauge, learn_gauge_error
 from resurs.methods.rates import RESOLVED_ERRORS, Rate
 from resurs.methods.segments import Segments, ratio
 
@@ -27,6 +27,7 @@ BLUNDER_ERRORS = 6.0  # nor is a fall of this many between any two columns
 UNSEEN_ERRORS = 2.0  # a crack that was not found may be this many gauge errors long
 
 _MAX_WEIGHT = 9  # a gauge drifts, so averaging takes its error down to a third and no further
+_RISES = 4  # in a row, from the first reading to the last
 _PER_LOOK = 0.3  # standard errors for each e-fold in the number of readings
 _PATH_SCATTER = 0.08  # of the mean growth rate over a path of one e-fold in length
 _PATH_MEMORY = 0.12  # the e-folds over which the rate keeps its luck
@@ -67,13 +68,18 @@ class Tracks:
 
     @property
     def grew(self) -> Bools:
-        """Whether growth is resolved. A steep curve counts too, though it scatters widely about a line."""
-        rise = self.length_mm[:, -1] - self.length_mm[:, 0]
-        steep = (rise > PLAIN_ERRORS * np.sqrt(2) * self.sd_mm) & (self.rate.slope > 0)
+        """Whether growth is resolved: by the line through the readings, by their rise, or by their order."""
         # Each reading gives noise another chance, so from monthly ones on the bar rises: to 4 for daily ones.
         a_month = ratio(self.weight.sum(axis=1) - 1, 12 * self.rate.span_years, 1.0)
         needed = RESOLVED_ERRORS + _PER_LOOK * np.log(np.maximum(a_month, 1))
-        return steep | (self.rate.slope > needed * self.rate.standard_error)
+        errors = ratio(self.rate.slope, self.rate.standard_error)
+        # A steep curve scatters widely about a line.
+        rise_mm = self.length_mm[:, -1] - self.length_mm[:, 0]
+        steep = (rise_mm > PLAIN_ERRORS * np.sqrt(2) * self.sd_mm) & (errors > 0)
+        # Noise puts five readings in rising order one time in 120, so half of the bar will then do.
+        rises = (np.diff(self.length_mm, axis=1) > 0).sum(axis=1)
+        in_order = (rises == self.used.sum(axis=1) - 1) & (rises >= _RISES)
+        return steep | (errors > np.where(in_order, needed / 2, needed))
 
     @property
     def detections(self) -> Bools:
@@ -153,7 +159,7 @@ def make_tracks(
     gauge_sd_mm: ArrayLike,
     cracks: Segments | None = None,
     exposure: ArrayLike | None = None,
-    usual_sd_mm: ArrayLike = USUAL_LENGTH_SD_MM,
+    usual: Gauge = LENGTH_GAUGE,
 ) -> Tracks:
     """Condense the readings of cracks into tracks. The older the readings, the more of them share a column.
 
@@ -164,7 +170,7 @@ def make_tracks(
             greater one. Where it is NaN, they may also show one that is less than usual.
         cracks: Divides the readings among the cracks. By default they are of one crack.
         exposure: The cycles at each reading. By default it is the time.
-        usual_sd_mm: The error that is expected where none is stated.
+        usual: The error that is expected where none is stated.
     """
     years, length_mm = np.asarray(years, dtype=np.float64), np.asarray(length_mm, dtype=np.float64)
     exposure = years if exposure is None else np.asarray(exposure, dtype=np.float64)
@@ -179,10 +185,9 @@ def make_tracks(
     seen = seen.reshape(-1, COLUMNS)
 
     stated_mm = np.broadcast_to(np.asarray(gauge_sd_mm, dtype=np.float64), len(weight))
-    usual_mm = np.where(np.isnan(stated_mm), usual_sd_mm, stated_mm)
-    learned_mm = learn_gauge_error(
-        np.nan_to_num(exposure), np.where(seen, length_mm, 1), weight * seen, usual_mm
-    )
+    expected = Gauge(np.where(np.isnan(stated_mm), usual.sd_mm, stated_mm), usual.share)
+    detected_mm = np.where(seen, length_mm, 1)
+    learned_mm = learn_gauge_error(np.nan_to_num(exposure), detected_mm, weight * seen, expected)
     sd_mm = np.fmax(learned_mm, stated_mm)
     least_mm = np.where(seen, 1, UNSEEN_ERRORS) * sd_mm[:, None]
     return Tracks(years, exposure, np.maximum(length_mm, least_mm), weight, sd_mm, seen).keep(weight > 0)

@@ -22,5 +22,7 @@ def _gaps_of(asset: Asset) -> Iterator[str]:
             yield "with no material or yield_strength there is no strength to set against the stress"
     elif not (asset.kind or asset.critical_length_mm or asset.min_thickness_mm):
         yield "an assessment needs pressure and radius, or critical_length, min_thickness or kind"
+    doubts = (point.paris_c_doubt for point in (asset, *asset.points.values()))
+    yield from filter(None, dict.fromkeys(doubts))
     if asset.material and not asset.material.yield_per_hb_mpa and not asset.yield_mpa:
         yield "the material has neither yield_strength nor yield_per_hb"

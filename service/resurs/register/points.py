@@ -112,6 +112,8 @@ class Point(ParisConstants):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         derived = vars(self)  # the model is frozen to everyone else
+        if self.material and self.paris_c_mm is None:
+            derived["paris_k_unit"] = self.material.paris_k_unit
         for name in _FROM_MATERIAL:
             if self.material and derived[name] is None:
                 derived[name] = getattr(self.material, name)
@@ -158,8 +160,6 @@ class Point(ParisConstants):
     def _check_load_and_metal(self) -> None:
         if self.pressure_mpa and self.min_pressure_mpa > self.pressure_mpa:
             raise ValueError("min_pressure is greater than pressure")
-        if self.paris_c_mm is None and self.paris_n not in (None, 4):
-            raise ValueError("paris_n needs its own paris_c: the default one holds only for paris_n = 4")
 
 
 def _materials(context: Mapping[str, Materials] | None) -> Materials:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from resurs.quantities import Quantity
+
 
 @dataclass(slots=True, kw_only=True)
 class Brown:
@@ -19,6 +21,32 @@ class LifeRange:
     low: float
     median: float
     high: float
+
+
+@dataclass(slots=True, kw_only=True)
+class DiagramPath:
+    """A surface crack's way across the failure assessment diagram, from now to its critical depth."""
+
+    depth_mm: list[float]
+    load_ratio: list[float]
+    toughness_ratio: list[float] | None  # None without a toughness
+    max_load_ratio: float
+
+
+@dataclass(slots=True, kw_only=True)
+class SurfaceCrack:
+    """What a crack with a depth has besides. A figure that the formulas do not cover is None."""
+
+    depth_mm: float
+    critical_depth_mm: float | None  # where the usage reaches 1, or 80% of the wall
+    forecast_depth_mm: float | None
+    usage: float | None  # on the failure assessment diagram; the crack fails at 1
+    failure_pressure_mpa: float | None
+    paris_cycles: float | None  # to the critical depth
+    leak_before_break: bool | None  # None for a girth crack, and without a toughness
+    length_assumed: bool  # no length was read
+    brown: Brown | None  # of its depths
+    path: DiagramPath | None
 
 
 @dataclass(slots=True, kw_only=True)
@@ -42,11 +70,26 @@ class Crack:
     basis: str | None  # what the life rests on, in a few words
     growth_resolved: bool = False  # its own readings give the rate
     sisters: list[str]  # the assets whose cracks sharpened the forecast
+    gauge_sd_mm: float | None = None  # the error of one reading, as stated or learned; of a depth, if any
+    surface: SurfaceCrack | None = None  # None for a crack that is taken as through the wall
+
+    @property
+    def size_mm(self) -> float:
+        """What is forecast: a surface crack's depth, and any other's length."""
+        return self.surface.depth_mm if self.surface else self.length_mm
+
+    @property
+    def critical_size_mm(self) -> float | None:
+        return self.surface.critical_depth_mm if self.surface else self.critical_length_mm
+
+    @property
+    def size_brown(self) -> Brown | None:
+        return self.surface.brown if self.surface else self.brown
 
 
 @dataclass(slots=True, kw_only=True)
 class Band:
-    """A crack's future length, in columns: the 10%, 50% and 90% quantiles, and l_C."""
+    """A crack's future length or depth, in columns: the 10%, 50% and 90% quantiles, and the critical size."""
 
     point: str
     time: list[datetime]
@@ -54,3 +97,4 @@ class Band:
     median_mm: list[float]
     high_mm: list[float]
     critical_mm: list[float]
+    quantity: Quantity = Quantity.CRACK_LENGTH

@@ -3,7 +3,8 @@ import pickle
 import numpy as np
 import pytest
 
-from resurs.assess.cracks.sisters import MAX_PER_KIND, gather_sisters
+from resurs.assess.cracks import gather_sisters
+from resurs.assess.cracks.sisters import MAX_PER_KIND
 from resurs.assess.mechanism import Request
 from resurs.methods.sister_curves import MAX_SISTERS
 from resurs.records import Event, EventType

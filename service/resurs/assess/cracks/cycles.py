@@ -1,27 +1,34 @@
 """What each crack has been through: pressure cycles where they are counted, else years."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
+from resurs.assess.cracks.counters import Count, counter_count, sensor_count
+from resurs.assess.cracks.load_changes import LoadChanges, Total
 from resurs.assess.cracks.table import CrackTable
+from resurs.clock import YEAR_DAYS
 from resurs.methods.arrays import Bools, Floats, Ints
-from resurs.methods.curves import interpolate_between, running_sum
-from resurs.methods.cycle_counts import running_cycles
-from resurs.methods.segments import Segments, pick, ratio
+from resurs.methods.curves import running_sum
+from resurs.methods.segments import ratio
 from resurs.methods.tracks import PLAIN_ERRORS, Tracks, make_tracks
-from resurs.records import Quantity
+
+_LEAST_SENSED_YEARS = 1 / YEAR_DAYS  # a few busy minutes are not taken to go on all day
+_IDLE_CYCLES = 1e-6
 
 
 @dataclass(frozen=True)
 class Cycles:
-    """By crack. Exposure is in cycles where `counted`, else in years."""
+    """By crack. Exposure is in cycles where `counted`, else in years, and always at the present load."""
 
     counted: Bools
+    sensed: Bools  # a pressure sensor gave some of the count
+    changes: LoadChanges
     grew_idle: Bools  # it has a counter, but most of its growth came while that stood still
     cycles_per_year: Floats  # to come: as stated, else as observed. Zero on an idle line; NaN if not known
     observed_per_year: Floats
-    uncounted_years: Floats  # of the time from its first reading to now, with a counter
+    uncounted_years: Floats  # of the time from its first reading to now, with a count
     since_last: Floats  # the exposure from its last reading to now
     row_exposure: Floats
 
@@ -36,47 +43,54 @@ class Cycles:
 
 
 def count_cycles(table: CrackTable) -> Cycles:
-    counters = _Counters.of(table)
+    counts, changes = _Counts.of(table), LoadChanges.of(table)
     every, crack = np.arange(len(table.owner)), table.rows.owner
-    began, ended = counters.ends()
-    total = counters.at(ended, every)
-    mean = ratio(total, ended - began)
+    first_years, now = table.row_years[table.rows.first_row], np.zeros(len(every))
+
+    made = counts.total(counts.counter.at, changes.as_they_came(counts.sensor.at))
+    began, ended = counts.ends()
+    covered_years = np.maximum(counts.covered_since(began), _LEAST_SENSED_YEARS * counts.sensor.exists)
+    total = made(ended, every) - made(began, every)
+    mean = ratio(total, covered_years)
     # A line that has lately been worked harder is not judged by its quiet years.
-    observed = np.maximum(mean, total - counters.at(ended - 1, every))
+    observed = np.maximum(mean, made(ended, every) - made(ended - 1, every))
     stated = table.column("cycles_per_year")
     future = np.where(stated > 0, stated, np.fmax(observed, stated))
 
-    def count(years: Floats, of: Ints, gap_per_year: Floats) -> Floats:
-        beyond = years - np.clip(years, began[of], ended[of])
-        return counters.at(years, of) + beyond * gap_per_year[of]
-
     # Of two guesses for a time with no count, the past takes the lesser: each cycle then did the more harm.
-    row_cycles = count(table.row_years, crack, np.minimum(mean, future))
+    # A count of under a year is a poor guess, so the stated use makes up the rest of that year.
+    usual = np.where(stated > 0, mean + (stated - mean) * np.maximum(1 - covered_years, 0), mean)
+    row_cycles = counts.filled(np.minimum(usual, future), changes)(table.row_years, crack)
     grew_idle = _grew_idle(table, row_cycles)
     counted = (future > 0) & ~np.isnan(mean) & ~grew_idle
-    since = count(np.zeros(len(every)), every, future) - count(table.last_years, every, future)
-    first_years = table.row_years[table.rows.first_row]
+
+    cycles, time = counts.filled(future, changes), changes.at_present_load(lambda years, _: years)
+    cycles_since = cycles(now, every) - cycles(table.last_years, every)
+    years_since = time(now, every) - time(table.last_years, every)
     return Cycles(
         counted=counted,
+        sensed=counted & counts.sensor.exists,
+        changes=changes,
         grew_idle=grew_idle,
         cycles_per_year=future,
         observed_per_year=observed,
-        uncounted_years=np.maximum(began - first_years, 0) - np.maximum(ended, first_years),
-        since_last=np.where(counted, since, -table.last_years),
-        row_exposure=np.where(counted[crack], row_cycles, table.row_years),
+        uncounted_years=-first_years - counts.covered_since(first_years),
+        since_last=np.where(counted, cycles_since, years_since),
+        row_exposure=np.where(counted[crack], row_cycles, time(table.row_years, crack)),
     )
 
 
 def loaded_tracks(table: CrackTable, cycles: Cycles) -> Tracks:
     """Each crack's readings against its exposure, counted at the stress of the wall as surveyed."""
-    tracks = make_tracks(table.row_years, table.row_mm, table.gauge_sd_mm, table.rows, cycles.row_exposure)
+    readings = table.row_years, table.row_mm, table.stated_sd_mm, table.rows
+    tracks = make_tracks(*readings, cycles.row_exposure, table.gauge)
     load = table.load_at((tracks.years[:, 1:] + tracks.years[:, :-1]) / 2, tracks.length_mm[:, 1:])
     return replace(tracks, exposure=running_sum(np.maximum(np.diff(tracks.exposure, axis=1), 0) * load))
 
 
 def _grew_idle(table: CrackTable, row_cycles: Floats) -> Bools:
     rows = table.rows
-    idle = np.diff(row_cycles, prepend=np.nan) == 0
+    idle = np.abs(np.diff(row_cycles, prepend=np.nan)) < _IDLE_CYCLES
     idle[rows.first_row] = False
     spells = rows.sum(idle & ~np.roll(idle, 1))
     growth = rows.sum(np.diff(table.row_mm, prepend=0) * idle)
@@ -85,28 +99,54 @@ def _grew_idle(table: CrackTable, row_cycles: Floats) -> Bools:
 
 
 @dataclass(frozen=True)
-class _Counters:
-    """The running cycles of each crack's asset: the rows `first` to `last`, or −1 with no counter."""
+class _Counts:
+    """A pressure sensor's count over the time that it covers, and a counter's before and after."""
 
-    years: Floats
-    cycles: Floats
-    first: Ints
-    last: Ints
+    counter: Count
+    sensor: Count
+    silence: Count  # the years of the sensor's gaps
 
     @classmethod
-    def of(cls, table: CrackTable) -> "_Counters":
-        """Of an asset's several counters, the one that has counted most."""
-        history, owner = table.batch.of(Quantity.CYCLES)
-        rows = Segments(history.start)
-        years, cycles = table.batch.years(history.time_us), running_cycles(history.high, rows)
-        years[rows.last_row] = table.batch.years(history.latest_time_us)
-        fewest = np.where(rows.lengths > 1, -cycles[rows.last_row], np.nan)
-        chosen = Segments.of_owners(owner, len(table.batch.assets)).argmin(fewest)[table.owner]
-        return cls(years, cycles, np.append(rows.first_row, -1)[chosen], np.append(rows.last_row, -1)[chosen])
+    def of(cls, table: CrackTable) -> Self:
+        """A sensor is left out if the counter saw more in its time: it may be read too seldom."""
+        counter, (sensor, silence) = counter_count(table), sensor_count(table)
+        every = np.arange(len(table.owner))
+        beside = counter.at(sensor.ended, every) - counter.at(sensor.began, every)
+        believed = sensor.at(sensor.ended, every) >= beside
+        return cls(counter, sensor.only(believed), silence.only(believed))
 
     def ends(self) -> tuple[Floats, Floats]:
-        return pick(self.years, self.first), pick(self.years, self.last)
+        """Zero where nothing is counted."""
+        counts = self.counter, self.sensor
+        began = np.fmin(*(np.where(count.exists, count.began, np.nan) for count in counts))
+        ended = np.fmax(*(np.where(count.exists, count.ended, np.nan) for count in counts))
+        return np.nan_to_num(began), np.nan_to_num(ended)
 
-    def at(self, years: Floats, crack: Ints) -> Floats:
-        known_years, cycles = np.append(self.years, np.nan), np.append(self.cycles, np.nan)
-        return interpolate_between(years, known_years, cycles, self.first[crack], self.last[crack])
+    def covered_since(self, years: Floats) -> Floats:
+        """The years with a count, from each crack's time until now."""
+        every = np.arange(len(years))
+        covered = self.total(
+            self.counter.within, lambda t, i: self.sensor.within(t, i) - self.silence.at(t, i)
+        )
+        return covered(np.zeros(len(years)), every) - covered(years, every)
+
+    def total(self, by_counter: Total, by_sensor: Total) -> Total:
+        def total(years: Floats, crack: Ints) -> Floats:
+            outside = by_counter(years, crack) - by_counter(self.sensor.within(years, crack), crack)
+            return outside + by_sensor(years, crack)
+
+        return total
+
+    def filled(self, per_year: Floats, changes: LoadChanges) -> Total:
+        """The cycles at the present load, with so many a year wherever there is no count."""
+
+        def by_counter(years: Floats, crack: Ints) -> Floats:
+            beyond = years - self.counter.within(years, crack)
+            return self.counter.at(years, crack) + beyond * per_year[crack]
+
+        silent_years = changes.at_present_load(self.silence.at)
+
+        def by_sensor(years: Floats, crack: Ints) -> Floats:
+            return self.sensor.at(years, crack) + silent_years(years, crack) * per_year[crack]
+
+        return self.total(changes.at_present_load(by_counter), by_sensor)

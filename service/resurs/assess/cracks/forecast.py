@@ -1,11 +1,11 @@
-"""Each crack's future in time: its growth against the l_C of a wall that may be thinning."""
+"""Each crack's future in time: its growth against the critical size of a wall that may be thinning."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from resurs.assess.cracks.cycles import Cycles
-from resurs.assess.cracks.growth import CrackGrowth
+from resurs.assess.cracks.growth import CrackGrowth, by_constants
 from resurs.assess.cracks.table import CrackTable
 from resurs.methods.arrays import Floats
 from resurs.methods.brown import BrownLine, brown_smoothing
@@ -36,13 +36,17 @@ class Forecast:
 
 
 def forecast_cracks(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> Forecast:
-    path = _Path.of(table, cycles, growth)
+    paths = _paths(table, cycles, growth)
     horizon = np.full((len(table.owner), 1), table.batch.settings.horizon_years)
-    limit_mm = table.limit_at(path.years)
+    limit_mm = table.limit_at(paths[0].years)
     read_past = np.where(table.last_mm >= table.limit_mm, np.minimum(table.last_years, 0), np.inf)
-    life = np.minimum(path.lives(limit_mm), np.minimum(read_past, table.spent_years)[:, None])
+    at_most = np.minimum(np.minimum(read_past, table.spent_years), table.other_life_years)
+    life = np.minimum(np.min([path.lives(limit_mm) for path in paths], axis=0), at_most[:, None])
 
-    brown = brown_smoothing(table.row_years, table.row_mm, table.column("brown_beta"), table.rows)
+    def sizes(years: Floats) -> Floats:
+        return np.max([path.lengths(years) for path in paths], axis=0)
+
+    brown = _brown(table)
     slope = np.where(growth.rate_counts, np.maximum(brown.slope, 0), 0)
     line_mm = brown.level + slope * (horizon[:, 0] - table.last_years)
 
@@ -50,7 +54,7 @@ def forecast_cracks(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> F
     band_years = table.last_years[:, None] * (1 - _BAND_STEPS) + end * _BAND_STEPS
     return Forecast(
         life_years=life,
-        forecast_mm=np.maximum(np.maximum(line_mm, path.lengths(horizon)[:, 1, 0]), table.last_mm),
+        forecast_mm=np.maximum(np.maximum(line_mm, sizes(horizon)[:, 1, 0]), table.last_mm),
         limit_now_mm=limit_mm[:, 1],
         limit_ahead_mm=table.limit_at(horizon)[:, 0],
         brown=brown,
@@ -58,9 +62,32 @@ def forecast_cracks(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> F
         brown_mm=line_mm,
         brown_life_years=ratio(table.critical_mm - brown.level, slope) + table.last_years,
         band_years=band_years,
-        band_mm=path.lengths(band_years),
+        band_mm=sizes(band_years),
         band_limit_mm=table.limit_at(band_years),
     )
+
+
+def _paths(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> list["_Path"]:
+    """The ways in which the cracks may grow, of which the worst counts. Only planned cycles make two."""
+    planned = table.batch.planned_cycles_per_year
+    if planned is None:
+        return [_Path.of(table, growth, cycles.since_last, cycles.per_year)]
+    convertible = cycles.cycles_per_unit > 0
+    per_year = np.where(convertible, ratio(planned, cycles.cycles_per_unit), 1)
+    # Growth that was measured in time may owe nothing to cycles, so fewer of them earn no credit.
+    per_year = np.where(growth.resolved & ~cycles.counted, np.maximum(per_year, 1), per_year)
+    unconverted = np.where(convertible, 0, planned)
+    return [
+        _Path.of(table, growth, cycles.since_last, per_year),
+        _Path.of(table, by_constants(table, growth), np.zeros_like(per_year), unconverted),
+    ]
+
+
+def _brown(table: CrackTable) -> BrownLine:
+    """Through the readings that detected the crack, if any did."""
+    kept = (table.row_mm > 0) | (table.last_mm == 0)[table.rows.owner]
+    beta = table.column("brown_beta")
+    return brown_smoothing(table.row_years[kept], table.row_mm[kept], beta, table.rows.where(kept))
 
 
 @dataclass(frozen=True)
@@ -72,11 +99,12 @@ class _Path:
     exposure: Floats
 
     @classmethod
-    def of(cls, table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> "_Path":
+    def of(cls, table: CrackTable, growth: CrackGrowth, since_last: Floats, per_year: Floats) -> "_Path":
+        """The exposure is `since_last` until now, and `per_year` from then on."""
         # A shade past the wall's end, so that rounding cannot leave l_C above zero there.
         end = np.clip(table.spent_years + 1e-6, 1e-6, MAX_LIFE_YEARS)
         years = np.column_stack((np.minimum(table.last_years, 0), end[:, None] * _STEPS))
-        steps = np.column_stack((cycles.since_last, np.diff(years[:, 1:], axis=1) * cycles.per_year[:, None]))
+        steps = np.column_stack((since_last, np.diff(years[:, 1:], axis=1) * per_year[:, None]))
         typical_mm = np.sqrt(growth.length_mm[:, :1] * growth.length_mm[:, -1:])
         load = table.load_at((years[:, 1:] + years[:, :-1]) / 2, typical_mm)
         return cls(growth, years, running_sum(np.maximum(steps, 0) * load))

@@ -1,6 +1,6 @@
 """What each crack's forecast rests on: its own growth and its sisters', or what stands in for that."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 
 import numpy as np
@@ -9,12 +9,19 @@ from resurs.assess.cracks.cycles import Cycles, loaded_tracks
 from resurs.assess.cracks.sisters import Sisters
 from resurs.assess.cracks.table import CrackTable
 from resurs.methods.arrays import Bools, Floats, Ints
-from resurs.methods.growth import POINTS, QUANTILES, fit_growth, paris_exposure
+from resurs.methods.growth import (
+    POINTS,
+    QUANTILES,
+    fit_growth,
+    line_exposure,
+    paris_exposure,
+    with_sizing_error,
+)
 from resurs.methods.rates import SHORT_SPAN_YEARS
 from resurs.methods.segments import Segments
 from resurs.methods.sister_curves import learn_from_sisters, match_sisters, sister_rates
-from resurs.methods.slow_growth import bound_rate
-from resurs.methods.tracks import BLUNDER_ERRORS, Tracks
+from resurs.methods.slow_growth import RateBounds, bound_rate
+from resurs.methods.tracks import BLUNDER_ERRORS, UNSEEN_ERRORS, Tracks
 
 _AT_REST = 1e-30  # the rate of a crack of whose growth nothing is known
 _PLAIN_LENGTH_ERRORS = 10.0
@@ -27,6 +34,8 @@ class Basis(IntEnum):
     RECENT_GROWTH = auto()
     MATERIAL = auto()
     SISTERS = auto()
+    FIRST_FOUND = auto()
+    OTHER_SIZE = auto()
     NO_GROWTH = auto()
     MATERIAL_RULED_OUT = auto()
 
@@ -42,10 +51,16 @@ class CrackGrowth:
     rate_counts: Bools  # its growth is resolved, or it has been watched for six months
     shrank: Bools  # its readings fell by more than noise
     since_years: Floats  # the first reading that the forecast rests on
+    gauge_sd_mm: Floats  # as stated or learned
+
+    @property
+    def resolved(self) -> Bools:
+        return np.isin(self.basis, (Basis.GROWTH, Basis.RECENT_GROWTH))
 
 
 def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> CrackGrowth:
-    read = loaded_tracks(table, cycles)
+    inspected = loaded_tracks(table, cycles)
+    read = inspected.detected()
     whole = read.screened()
     tracks = whole.since_speeding_up()
     quickened = (tracks.years[:, 0] > whole.years[:, 0]) & (tracks.rate.slope > 0)
@@ -59,6 +74,7 @@ def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> Crac
         rate_counts=grew | (whole.rate.span_years >= SHORT_SPAN_YEARS),
         shrank=fall_mm > BLUNDER_ERRORS * table.gauge_sd_mm,
         since_years=tracks.years[:, 0],
+        gauge_sd_mm=tracks.sd_mm,
     )
     kinds = [table.batch.assets[i].kind for i in table.owner.tolist()]
     forecaster = _Forecaster(
@@ -67,8 +83,20 @@ def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> Crac
     if grew.any():
         forecaster.fit(np.flatnonzero(grew))
     if not grew.all():
-        forecaster.stand_in(np.flatnonzero(~grew))
+        forecaster.stand_in(np.flatnonzero(~grew), _appearance_rate(table, cycles, inspected))
+    if (sizing_sd_mm := table.sizing_sd_mm(tracks.sd_mm)) is not None:
+        growth.exposure[:] = with_sizing_error(growth.exposure, growth.length_mm, sizing_sd_mm)
     return growth
+
+
+def by_constants(table: CrackTable, growth: CrackGrowth) -> CrackGrowth:
+    """The cycles to the same lengths by the Paris constants alone, whatever the readings show."""
+    intensity = table.geometry.intensity(growth.length_mm[:, :1])[:, 0] * table.stress_range_mpa
+    rates = bound_rate(
+        0 * intensity, np.nan * intensity, table.paris_c_mm * intensity**table.paris_n
+    ).quantiles
+    shape = paris_exposure(growth.length_mm, table.geometry, table.paris_n)
+    return replace(growth, exposure=shape[:, None, :] / np.fmax(rates, _AT_REST)[..., None])
 
 
 @dataclass(frozen=True)
@@ -92,37 +120,51 @@ class _Forecaster:
             self._name(chosen[pairs.by_crack.owner[used]], pairs.sister[used])
         self.growth.length_mm[chosen], self.growth.exposure[chosen] = fitted.length_mm, fitted.quantiles()
 
-    def stand_in(self, chosen: Ints) -> None:
+    def stand_in(self, chosen: Ints, appearance_rate: Floats) -> None:
+        """The fastest of the rates that could stand in for a crack's own, as far as its readings allow."""
         table, tracks, geometry = self.table, self.tracks.select(chosen), self.table.geometry.select(chosen)
         start_mm = _present_length(tracks)
         intensity = geometry.intensity(start_mm[:, None])[:, 0] * table.stress_range_mpa[chosen]
-        material = table.paris_c_mm[chosen] * intensity ** table.paris_n[chosen]
+        of_material = table.paris_c_mm[chosen] * intensity ** table.paris_n[chosen]
         of_sisters, crack, sister = self._sisters_rate(chosen, start_mm, intensity)
-        stand_in = np.fmax(material, of_sisters) * self.cycles.cycles_per_unit[chosen]
+        cycles_per_unit, per_year = self.cycles.cycles_per_unit[chosen], self.cycles.per_year[chosen]
+        offers = {
+            Basis.MATERIAL: of_material * cycles_per_unit,
+            Basis.SISTERS: of_sisters * cycles_per_unit,
+            Basis.FIRST_FOUND: appearance_rate[chosen],
+            Basis.OTHER_SIZE: table.implied_mm_per_year[chosen] / per_year,
+        }
+        rates = np.array(list(offers.values()))
+        fastest = np.array(list(offers))[np.nan_to_num(rates).argmax(axis=0)]
 
         long_enough = tracks.rate.span_years >= SHORT_SPAN_YEARS
         # Flat readings on an idle line prove nothing.
-        worked = (
-            tracks.exposure[:, -1] - tracks.exposure[:, 0]
-            >= SHORT_SPAN_YEARS * self.cycles.per_year[chosen] / 2
-        )
-        worked &= self.cycles.cycles_per_year[chosen] != 0
-        bounds = bound_rate(tracks.rate.slope, tracks.rate.standard_error, stand_in, long_enough)
-        by_sisters = bounds.stands_in & (of_sisters > material)
+        exposed = tracks.exposure[:, -1] - tracks.exposure[:, 0] >= SHORT_SPAN_YEARS * per_year / 2
+        watched = long_enough & exposed & (self.cycles.cycles_per_year[chosen] != 0)
+        bounds = bound_rate(tracks.rate.slope, tracks.rate.standard_error, np.fmax.reduce(rates), long_enough)
         basis = np.select(
-            [by_sisters, bounds.stands_in, bounds.ruled_out, long_enough & worked],
-            [Basis.SISTERS, Basis.MATERIAL, Basis.MATERIAL_RULED_OUT, Basis.NO_GROWTH],
+            [bounds.stands_in, bounds.ruled_out, watched],
+            [fastest, Basis.MATERIAL_RULED_OUT, Basis.NO_GROWTH],
             Basis.UNKNOWN,
         )
-        rates = np.where((basis == Basis.UNKNOWN)[:, None], _AT_REST, bounds.quantiles)
         lengths = geometry.lengths_from(start_mm)
-        # The bound on a crack that the gauge barely sees says nothing of its law: it holds until it is plain.
-        plain_mm = np.where(bounds.stands_in, 0, _PLAIN_LENGTH_ERRORS * tracks.sd_mm)[:, None]
-        shape = paris_exposure(np.maximum(lengths, plain_mm), geometry, table.paris_n[chosen])
-        shape += np.minimum(lengths, plain_mm) - np.minimum(lengths[:, :1], plain_mm)
+        exposure = self._at_rates(chosen, lengths, bounds, basis)
+        line = line_exposure(lengths, np.where(watched, tracks.rate.slope, 0))
+        exposure[:, 0] = np.minimum(exposure[:, 0], line)
         self.growth.length_mm[chosen], self.growth.basis[chosen] = lengths, basis
-        self.growth.exposure[chosen] = shape[:, None, :] / rates[..., None]
-        self._name(chosen[crack[by_sisters[crack]]], sister[by_sisters[crack]])
+        self.growth.exposure[chosen] = exposure
+        by_sisters = (basis == Basis.SISTERS)[crack]
+        self._name(chosen[crack[by_sisters]], sister[by_sisters])
+
+    def _at_rates(self, chosen: Ints, lengths: Floats, bounds: RateBounds, basis: Ints) -> Floats:
+        """The exposure by crack, quantile and length, for cracks that start at the rates of `bounds`."""
+        geometry, paris_n = self.table.geometry.select(chosen), self.table.paris_n[chosen]
+        # The bound on a crack that the gauge barely sees says nothing of its law: it holds until it is plain.
+        plain_mm = np.where(bounds.stands_in, 0, _PLAIN_LENGTH_ERRORS * self.tracks.sd_mm[chosen])[:, None]
+        shape = paris_exposure(np.maximum(lengths, plain_mm), geometry, paris_n)
+        shape += np.minimum(lengths, plain_mm) - np.minimum(lengths[:, :1], plain_mm)
+        rates = np.where((basis == Basis.UNKNOWN)[:, None], _AT_REST, bounds.quantiles)
+        return shape[:, None, :] / rates[..., None]
 
     def _sisters_rate(self, chosen: Ints, length_mm: Floats, intensity: Floats) -> tuple[Floats, Ints, Ints]:
         """The mm a cycle of sisters at this length, brought to this crack's ΔK; and the pairs behind it."""
@@ -133,17 +175,26 @@ class _Forecaster:
         crack, sister, at_mm, rate = sister_rates(
             length_mm, sisters.tracks, np.where(comparable, candidates, -1)
         )
-        theirs = (
-            sisters.geometry.select(sister).intensity(at_mm[:, None])[:, 0] * sisters.stress_range_mpa[sister]
-        )
-        rate *= (intensity[crack] / theirs) ** self.table.paris_n[chosen][crack] / sisters.cycles_per_unit[
-            sister
-        ]
+        theirs = sisters.geometry.select(sister).intensity(at_mm[:, None])[:, 0]
+        theirs *= sisters.stress_range_mpa[sister]
+        rate *= (intensity[crack] / theirs) ** self.table.paris_n[chosen][crack]
+        rate /= sisters.cycles_per_unit[sister]
         return Segments.of_owners(crack, len(chosen)).mean(rate), crack, sister
 
     def _name(self, cracks: Ints, curves: Ints) -> None:
         for crack, curve in zip(cracks.tolist(), curves.tolist(), strict=True):
             self.growth.sisters[crack].append(self.sisters.assets[curve])
+
+
+def _appearance_rate(table: CrackTable, cycles: Cycles, inspected: Tracks) -> Floats:
+    """The mean rate from the size that could have been missed to the first that was found; else NaN.
+
+    A miss shortly before may have been luck, so the crack is given at least six months of use.
+    """
+    found_mm, exposure = inspected.first_found()
+    growth_mm = found_mm - UNSEEN_ERRORS * table.gauge_sd_mm
+    rate = growth_mm / np.maximum(exposure, SHORT_SPAN_YEARS * cycles.per_year)
+    return np.where(rate > 0, rate, np.nan)
 
 
 def _at_least(tracks: Tracks) -> Floats:

@@ -1,6 +1,6 @@
 """What an engineer should know of a crack's result: its basis, its assumptions, and what to supply."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 
 import numpy as np
@@ -8,9 +8,9 @@ import numpy as np
 from resurs.assess.columns import flagged
 from resurs.assess.cracks.cycles import Cycles
 from resurs.assess.cracks.growth import Basis, CrackGrowth
+from resurs.assess.cracks.shapes import Shapes
 from resurs.assess.cracks.table import CrackTable
-from resurs.clock import YEAR_DAYS
-from resurs.methods.fracture import DEFAULT_PARIS_C_MM, DEFAULT_PARIS_N, THIN_WALL_RATIO
+from resurs.clock import YEAR_DAYS, from_us
 from resurs.results import wording
 
 _BASES = {
@@ -18,6 +18,8 @@ _BASES = {
     Basis.RECENT_GROWTH: "its growth since it sped up",
     Basis.MATERIAL: "the material's Paris constants",
     Basis.SISTERS: "its sisters' growth",
+    Basis.FIRST_FOUND: "the time in which it appeared",
+    Basis.OTHER_SIZE: "the growth of its length",
     Basis.NO_GROWTH: "the most growth that its readings could hide",
     Basis.MATERIAL_RULED_OUT: "the most growth that its readings could hide",
 }
@@ -25,11 +27,18 @@ _BASES = {
 _UNCOUNTED_YEARS = 0.25  # a gap in the count that is worth a note
 _BUSIER = 1.5  # times the stated use
 
+_FAR_APART = (
+    "Its cracks are each judged alone, as if far apart. Where two lie close together, record them as one "
+    "crack that spans both."
+)
 _OF_A_CRACK = {
     Basis.UNKNOWN: "The life of {} is not yet known: its readings show no growth, and prove none. {}",
     Basis.MATERIAL: "The growth of {} is not yet resolved, so its life rests on the Paris constants.",
     Basis.SISTERS: "The growth of {} is not yet resolved, so its life rests on sisters, which outran the "
     "Paris constants.",
+    Basis.FIRST_FOUND: "The growth of {} is not yet resolved, so its life rests on the time in which it "
+    "appeared. Read it again soon.",
+    Basis.OTHER_SIZE: "The growth of {} in depth is not resolved, so its life rests on that of its length.",
     Basis.NO_GROWTH: "No growth of {} is resolved. Its life holds while load and use stay the same.",
     Basis.MATERIAL_RULED_OUT: "No growth of {} is resolved, though its use should have brought some. "
     "Its life holds while the load stays the same, and if that use was real.",
@@ -45,25 +54,21 @@ def basis_text(basis: Basis, in_cycles: bool) -> str | None:
     return _BASES[basis] + (", in cycles" if in_cycles else "") if basis in _BASES else None
 
 
-def missing_for_limit(table: CrackTable, i: int) -> str:
-    """The register's keys that l_C waits for."""
-    point = table.points[i]
-    needed = {
-        "pressure": point.pressure_mpa,
-        "radius": point.radius_mm,
-        "wall": table.wall.wall_mm[i],
-        "yield_strength": table.wall.yield_mpa[i],
-        "toughness": point.toughness_mpa_sqrt_m,
-    }
+def missing_keys(needed: Mapping[str, float | None]) -> str:
+    """Those of the register's keys that have no value, in words."""
     return wording.listed([key for key, value in needed.items() if value is None or np.isnan(value)])
 
 
-def crack_notes(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> Iterator[tuple[int, str]]:
-    """Pairs of a crack's index and a note."""
+def forecast_notes(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> Iterator[tuple[int, str]]:
+    """Pairs of a crack's index and a note, for cracks of any shape."""
     names = [crack_name(series.point) for series in table.history.series]
     yield from _of_basis(table, cycles, growth, names)
+    yield from _of_readings(table, growth, names)
     yield from _of_cycles(table, cycles, names)
-    yield from _of_formulas(table, growth)
+    yield from _of_load_changes(table, cycles, names)
+    yield from _of_constants(table, growth)
+    for i in flagged(table.batch.once(Shapes.of).counts[table.owner] > 1):
+        yield i, _FAR_APART
 
 
 def _of_basis(
@@ -79,6 +84,13 @@ def _of_basis(
             i,
             f"The growth of {names[i]} sped up after {wording.day(since)}: earlier readings are left out.",
         )
+
+
+def _of_readings(table: CrackTable, growth: CrackGrowth, names: list[str]) -> Iterator[tuple[int, str]]:
+    for i in flagged(table.missed):
+        day = wording.day(from_us(table.read.latest_time_us[i]))
+        text = f"On {day}, {names[i]} was not detected. A crack does not heal, so its last size stands."
+        yield i, f"{text} Retract the wrong reading, or record the repair."
     for i in flagged(growth.shrank):
         text = (
             f"The readings of {names[i]} fall by more than the gauge's error. A crack does not heal, so its "
@@ -101,7 +113,8 @@ def _of_cycles(table: CrackTable, cycles: Cycles, names: list[str]) -> Iterator[
     for i in flagged(cycles.counted & ~(stated > 0)):
         yield i, f"Future use is taken as observed: {observed[i]:,.0f} cycles a year."
     for i in flagged(cycles.counted & (stated > 0) & (observed > _BUSIER * stated)):
-        text = f"The counter shows {observed[i]:,.0f} cycles a year"
+        source = "pressure sensor" if cycles.sensed[i] else "counter"
+        text = f"The {source} shows {observed[i]:,.0f} cycles a year"
         yield i, f"{text}, but lives assume the stated {stated[i]:,.0f}. Check cycles_per_year."
     for i in flagged(cycles.counted & (cycles.uncounted_years > _UNCOUNTED_YEARS)):
         gap = wording.years(cycles.uncounted_years[i])
@@ -113,19 +126,26 @@ def _of_cycles(table: CrackTable, cycles: Cycles, names: list[str]) -> Iterator[
         )
 
 
-def _of_formulas(table: CrackTable, growth: CrackGrowth) -> Iterator[tuple[int, str]]:
-    wall, assessed = table.wall, ~np.isnan(table.critical_mm)
-    for i in flagged(assessed & (table.stress_range_mpa > 0) & np.isnan(table.column("paris_c_mm"))):
-        constants = f"c = {DEFAULT_PARIS_C_MM:g} mm and n = {DEFAULT_PARIS_N:g}"
-        yield i, f"The Paris constants are indicative defaults, {constants}. State paris_c and paris_n."
-    slenderness = table.geometry.radius_mm / wall.wall_mm
-    for i in flagged(assessed & (slenderness < THIN_WALL_RATIO)):
-        yield i, f"R/δ is {slenderness[i]:.2g}: the crack formulas are for thin walls, of about 10 or more."
-    for i in flagged(table.lengths.critical_mm < table.stated_mm):
-        found = table.lengths.critical_mm[i]
-        yield (
-            i,
-            f"The stated critical_length is used, but the load and the material allow only {found:.3g} mm.",
-        )
+def _of_load_changes(table: CrackTable, cycles: Cycles, names: list[str]) -> Iterator[tuple[int, str]]:
+    changes, first_years = cycles.changes, table.row_years[table.rows.first_row]
+    for i, k in np.argwhere((changes.years > first_years[:, None]) & (changes.factor != 1)).tolist():
+        day = wording.day(table.batch.as_of + timedelta(days=changes.years[i, k] * YEAR_DAYS))
+        text = f"The pressure changed on {day}, so the growth of {names[i]} before then is rescaled"
+        yield i, f"{text}: it now grows {1 / changes.factor[i, k]:.3g} times as fast."
+
+
+def _of_constants(table: CrackTable, growth: CrackGrowth) -> Iterator[tuple[int, str]]:
+    assessed = ~np.isnan(table.critical_mm)
+    default_c_mm, default_n, _ = np.broadcast_arrays(*table.default_paris, assessed)
+    for i in flagged(assessed & (table.stress_range_mpa > 0) & np.isnan(table.stated_c_mm)):
+        constants = f"c = {default_c_mm[i]:g} mm and n = {default_n[i]:g}"
+        text = f"The Paris constants are indicative defaults, {constants}."
+        if table.points[i].paris_n is None:
+            yield i, f"{text} State paris_c and paris_n."
+        else:
+            yield i, f"{text} They give the present rate, and paris_n how it rises. State paris_c."
+    for i, point in enumerate(table.points):
+        if doubt := point.paris_c_doubt:
+            yield i, f"{doubt}."
     for i in flagged(assessed & np.isfinite(table.spent_years) & (growth.basis != Basis.UNKNOWN)):
         yield i, "Crack lives allow for the wall's measured decline."

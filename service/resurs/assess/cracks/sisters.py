@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from resurs.assess.cracks.table import CrackTable, stretches
 from resurs.assess.mechanism import Request
 from resurs.assess.surveys.state import WallState
 from resurs.clock import DAY_US
-from resurs.methods.arrays import Floats, Ints
-from resurs.methods.growth import Geometry
+from resurs.methods.arrays import Bools, Floats, Ints
+from resurs.methods.growth_geometry import DrivingForce, Geometry
 from resurs.methods.segments import Segments
 from resurs.methods.tracks import Tracks, make_tracks
 from resurs.records import Baseline, History, Quantity, Series
@@ -31,7 +32,7 @@ class Sisters:
     of_kind: Mapping[str, range] = field(default_factory=dict)
     growing: Mapping[Series, int] = field(default_factory=dict)  # the curves of cracks that are still there
     tracks: Tracks = field(default_factory=lambda: make_tracks([], [], [], Segments.of_lengths([])))
-    geometry: Geometry = field(default_factory=lambda: Geometry.flat([]))
+    geometry: DrivingForce = field(default_factory=lambda: Geometry.flat([]))
     stress_range_mpa: Floats = field(default_factory=lambda: np.empty(0))
     cycles_per_unit: Floats = field(default_factory=lambda: np.empty(0))
 
@@ -44,31 +45,47 @@ class Sisters:
         return np.where((curves < end[:, None]) & (curves != itself[:, None]), curves, -1)
 
 
-def gather_sisters(request: Request) -> Sisters:
+S = TypeVar("S", bound=Sisters)
+
+
+def sisters_batch(request: Request) -> Batch:
+    """These assets, with a history of their cracks and cycles that runs through repairs and replacements."""
     store, assets, events, settings, as_of = request
-    quantities = Quantity.CRACK_LENGTH, Quantity.CYCLES
+    quantities = Quantity.CRACK_LENGTH, Quantity.CRACK_DEPTH, Quantity.CYCLES, Quantity.PRESSURE
     history = store.history([asset.id for asset in assets], as_of, [], quantities=quantities)
-    return find_sisters(Batch(assets, history, events, settings, as_of))
+    return Batch(assets, history, events, settings, as_of)
 
 
-def find_sisters(whole: Batch) -> Sisters:
-    """The sisters in a batch whose history runs through repairs and replacements."""
-    history, current = _between_repairs(whole)
+def between_repairs(whole: Batch) -> tuple[Batch, Bools]:
+    """A series for each counter, and for each stretch of each crack; and which of the series still run."""
+    history = whole.history
+    found = {asset: baselines(events) for asset, events in whole.events.items()}
+    series, bounds = [], []
+    for i, one in enumerate(history.series):
+        cuts = found.get(one.asset, ()) if one.quantity.of_crack else ()
+        for stretch in _cut(history, int(history.start[i]), int(history.start[i + 1]), one.point, cuts):
+            series.append(one)
+            bounds.append(stretch)
+    first, end, running = np.array(bounds, dtype=np.int64).reshape(-1, 3).T
     assets = sorted(whole.assets, key=lambda asset: asset.id)
-    batch = replace(whole, assets=assets, history=history)
-    lengths, owner = batch.of(Quantity.CRACK_LENGTH)
-    points, none = batch.points(lengths, owner), np.zeros(len(owner))
-    nominal = WallState(constants(points, "wall_mm"), constants(points, "yield_mpa"), none, none, none)
-    table = CrackTable(batch, lengths, owner, nominal)
-    if not len(table.owner):
-        return Sisters()
+    return replace(whole, assets=assets, history=stretches(history, series, first, end)), running > 0
+
+
+def nominal_wall(batch: Batch, cracks: History, owner: Ints) -> WallState:
+    points, none = batch.points(cracks, owner), np.zeros(len(owner))
+    return WallState(constants(points, "wall_mm"), constants(points, "yield_mpa"), none, none, none)
+
+
+def sisters_in(table: CrackTable, current: Bools, kind: type[S]) -> S:
+    """The cracks of a table that grew most. `current` says which of them are still there."""
+    assets = table.batch.assets
     cycles = count_cycles(table)
-    tracks = loaded_tracks(table, cycles).screened()
+    tracks = loaded_tracks(table, cycles).detected().screened()
     kinds = [assets[i].kind or "" for i in table.owner.tolist()]
     growth = np.where(tracks.grew, tracks.length_mm[:, -1] - tracks.length_mm[:, 0], 0)
     kept, of_kind = _most_grown(kinds, growth)
     cracks = [table.history.series[i] for i in kept.tolist()]
-    return Sisters(
+    return kind(
         assets=[crack.asset for crack in cracks],
         of_kind=of_kind,
         growing={crack: i for i, crack in enumerate(cracks) if current[kept[i]]},
@@ -90,24 +107,6 @@ def _most_grown(kinds: Sequence[str], growth_mm: Floats) -> tuple[Ints, dict[str
         of_kind[kind] = range(len(kept), len(kept) + min(len(curves), MAX_PER_KIND))
         kept += curves[:MAX_PER_KIND]
     return np.array(kept, dtype=np.int64), of_kind
-
-
-def _between_repairs(whole: Batch) -> tuple[History, list[bool]]:
-    """A series for each counter, and for each stretch of each crack; and which of the latter still run."""
-    history = whole.history
-    found = {asset: baselines(events) for asset, events in whole.events.items()}
-    series, bounds, current = [], [], []
-    for i, one in enumerate(history.series):
-        first, end = int(history.start[i]), int(history.start[i + 1])
-        if one.quantity is Quantity.CYCLES:
-            series.append(one)
-            bounds.append((first, end))
-        elif one.quantity is Quantity.CRACK_LENGTH:
-            for low, high, running in _cut(history, first, end, one.point, found.get(one.asset, ())):
-                series.append(one)
-                bounds.append((low, high))
-                current.append(running)
-    return stretches(history, series, *np.array(bounds, dtype=np.int64).reshape(-1, 2).T), current
 
 
 def _cut(

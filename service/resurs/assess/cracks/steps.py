@@ -6,6 +6,7 @@ import numpy as np
 
 from resurs.assess.cracks.forecast import Forecast
 from resurs.assess.cracks.table import CrackTable
+from resurs.assess.cracks.through import ThroughCracks
 from resurs.methods.fracture import bulging_factor
 from resurs.results import wording
 from resurs.results.cracks import Crack
@@ -14,7 +15,7 @@ from resurs.results.findings import Step
 _BULGING = "√(1 + 1.61·({}/2)² / ({}·{}))"
 
 
-def crack_steps(table: CrackTable, forecast: Forecast, i: int, crack: Crack) -> Iterator[Step]:
+def through_steps(table: ThroughCracks, forecast: Forecast, i: int, crack: Crack) -> Iterator[Step]:
     point = table.points[i]
     yield Step("Length", "l", crack.length_mm, "mm", remark=f"On {wording.day(crack.measured_at)}.")
     if point.pressure_mpa and point.radius_mm and crack.wall_mm and crack.stress_mpa:
@@ -30,7 +31,7 @@ def crack_steps(table: CrackTable, forecast: Forecast, i: int, crack: Crack) -> 
             "Critical length", "l_C = min(l_F, l_Y)", crack.critical_length_mm, "mm", "min({}, {})", lengths
         )
     yield from _paris(table, i, crack)
-    yield from _forecast(table, forecast, i, crack)
+    yield from forecast_steps(table, forecast, i, crack)
 
 
 def _fracture(crack: Crack, stress: float, pipe: tuple[float, float]) -> Iterator[Step]:
@@ -58,7 +59,7 @@ def _fracture(crack: Crack, stress: float, pipe: tuple[float, float]) -> Iterato
         )
 
 
-def _paris(table: CrackTable, i: int, crack: Crack) -> Iterator[Step]:
+def _paris(table: ThroughCracks, i: int, crack: Crack) -> Iterator[Step]:
     if not (crack.paris_cycles and crack.critical_length_mm and crack.stress_range_mpa):
         return
     pipe = table.geometry.radius_mm[i], table.geometry.wall_mm[i]
@@ -76,9 +77,13 @@ def _paris(table: CrackTable, i: int, crack: Crack) -> Iterator[Step]:
             crack.length_mm,
             crack.critical_length_mm,
         ),
-        "" if table.points[i].paris_c_mm else "c is not stated, so an indicative one stands in.",
+        "An indicative c stands in." if np.isnan(table.stated_c_mm[i]) else "",
     )
-    if crack.cycles_per_year:
+    yield from duration_steps(crack)
+
+
+def duration_steps(crack: Crack) -> Iterator[Step]:
+    if crack.paris_cycles and crack.cycles_per_year:
         years, operands = (
             crack.paris_cycles / crack.cycles_per_year,
             (crack.paris_cycles, crack.cycles_per_year),
@@ -94,10 +99,12 @@ def _paris(table: CrackTable, i: int, crack: Crack) -> Iterator[Step]:
         )
 
 
-def _forecast(table: CrackTable, forecast: Forecast, i: int, crack: Crack) -> Iterator[Step]:
+def forecast_steps(table: CrackTable, forecast: Forecast, i: int, crack: Crack) -> Iterator[Step]:
+    """For a crack of any shape."""
+    symbol = "a" if crack.surface else "l"
     horizon_years = table.batch.settings.horizon_years
     horizon = wording.years(horizon_years)
-    if brown := crack.brown:
+    if brown := crack.size_brown:
         operands = brown.level_mm, forecast.brown_slope[i], horizon_years - table.last_years[i]
         remark = f"With β = {brown.beta:.2g}; τ runs from the reading to {horizon} from now. "
         remark += "A slope that is negative, or does not count yet, is taken as zero."
@@ -105,11 +112,23 @@ def _forecast(table: CrackTable, forecast: Forecast, i: int, crack: Crack) -> It
             "Brown's line", "level + slope·τ", forecast.brown_mm[i], "mm", "{} + {}·{}", operands, remark
         )
     remark = "The greatest of the last reading, Brown's line, and the growth law's median."
-    yield Step(f"Length in {horizon}", "l(τ)", crack.forecast_length_mm, "mm", remark=remark)
+    yield Step(
+        f"{table.measure.capitalize()} in {horizon}",
+        f"{symbol}(τ)",
+        forecast.forecast_mm[i],
+        "mm",
+        remark=remark,
+    )
+    remark = "As stated, or as its readings show if that is more."
+    if np.isnan(table.stated_sd_mm[i]):
+        remark = (
+            f"None is stated, so it is learned from the readings, starting from {table.gauge.sd_mm:g} mm."
+        )
+    yield Step("Error of one reading", "s", crack.gauge_sd_mm, "mm", remark=remark)
     if life := crack.life_years:
         remark = f"Median {wording.years(life.median)}, 90% quantile {wording.years(life.high)}."
         remark += f" It rests on {crack.basis}." if crack.basis else ""
         remark += f" Sisters: {wording.listed(crack.sisters)}." if crack.sisters else ""
-        yield Step("Life, 10% quantile", "until l = l_C", life.low, "years", remark=remark)
+        yield Step("Life, 10% quantile", f"until {symbol} = {symbol}_C", life.low, "years", remark=remark)
     else:
-        yield Step("Life", "until l = l_C", None)
+        yield Step("Life", f"until {symbol} = {symbol}_C", None)

@@ -1,8 +1,10 @@
-"""The cracks of a batch in columns: their readings, their load, and the wall that they are in."""
+"""Cracks in columns: their readings, their load, and the wall that they are in."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,16 +12,12 @@ from resurs.assess.batch import Batch, last_reading
 from resurs.assess.columns import constants
 from resurs.assess.surveys.state import WallState
 from resurs.methods.arrays import Bools, Floats, Ints
-from resurs.methods.fracture import (
-    DEFAULT_PARIS_C_MM,
-    DEFAULT_PARIS_N,
-    CriticalLength,
-    critical_length,
-    stress_intensity,
-)
-from resurs.methods.growth import Geometry
+from resurs.methods.fracture import DEFAULT_PARIS_C_MM, DEFAULT_PARIS_N
+from resurs.methods.growth_geometry import DrivingForce
+from resurs.methods.growth_noise import LENGTH_GAUGE, Gauge
 from resurs.methods.rates import RESOLVED_ERRORS
 from resurs.methods.segments import Segments, ratio
+from resurs.quantities import Quantity
 from resurs.records import History, Series
 from resurs.register.points import Point
 
@@ -27,17 +25,42 @@ _LEAST_LEFT = 0.01  # of the wall and of its yield stress, however far they are 
 
 
 @dataclass(frozen=True)
-class CrackTable:
-    """Arrays are by crack unless they say otherwise. Times are years since `as_of`; NaN is not known."""
+class CrackReadings:
+    """One size of each crack: its length, or its depth. A reading of zero means that it was not detected.
+
+    Arrays are by crack, or by row where they say so. Times are years since `as_of`; NaN is not known.
+    """
+
+    quantity: ClassVar[Quantity] = Quantity.CRACK_LENGTH
+    measure: ClassVar[str] = "length"
+    gauge: ClassVar[Gauge] = LENGTH_GAUGE
+    stated_sd: ClassVar[str] = "crack_sd_mm"  # the attribute of a point
 
     batch: Batch
-    history: History
+    read: History
     owner: Ints
-    wall: WallState
+
+    @cached_property
+    def history(self) -> History:
+        """The readings up to each crack's last detection. A crack does not heal, so later misses go."""
+        read = self.read
+        last = Segments(read.start).last_where(read.high > 0)
+        end = np.where(last < 0, read.start[1:], last + 1)
+        whole = end == read.start[1:]
+        if whole.all():
+            return read
+        cut = stretches(read, read.series, read.start[:-1], end)
+        latest_time_us = np.where(whole, read.latest_time_us, cut.latest_time_us)
+        return replace(cut, latest=np.where(whole, read.latest, cut.latest), latest_time_us=latest_time_us)
+
+    @cached_property
+    def missed(self) -> Bools:
+        """It was detected, but not by its last inspection."""
+        return self.history.latest_time_us < self.read.latest_time_us
 
     @cached_property
     def points(self) -> list[Point]:
-        return self.batch.points(self.history, self.owner)
+        return self.batch.points(self.read, self.owner)
 
     def column(self, attribute: str) -> Floats:
         return constants(self.points, attribute)
@@ -47,14 +70,20 @@ class CrackTable:
         return Segments(self.history.start)
 
     @cached_property
+    def stated_sd_mm(self) -> Floats:
+        return self.column(self.stated_sd)
+
+    @cached_property
     def gauge_sd_mm(self) -> Floats:
-        return np.nan_to_num(self.column("crack_sd_mm"), nan=0.1)
+        """As stated, else as usual. The tracks have what the readings show."""
+        return np.where(np.isnan(self.stated_sd_mm), self.gauge.sd_mm, self.stated_sd_mm)
 
     @cached_property
     def last_mm(self) -> Floats:
         """The last reading. Of a day's unnamed readings the longest counts."""
-        longest = self.history.high
-        return np.where(self._unnamed, longest[self.rows.last_row], last_reading(self.history, longest))
+        longest_mm = self.history.high[self.rows.last_row]
+        last_mm = last_reading(self.history, self.history.high)
+        return np.where(self._unnamed | (last_mm == 0), longest_mm, last_mm)
 
     @cached_property
     def last_years(self) -> Floats:
@@ -68,118 +97,157 @@ class CrackTable:
 
     @cached_property
     def row_mm(self) -> Floats:
-        """Each day's length. A jump within the last day does not wait for that day's median."""
-        lengths = np.where(self._unnamed[self.rows.owner], self.history.high, self.history.median)
-        usual = lengths[self.rows.last_row]
-        jumped = np.abs(self.last_mm - usual) > RESOLVED_ERRORS * self.gauge_sd_mm
-        lengths[self.rows.last_row] = np.where(jumped, self.last_mm, usual)
-        return lengths
+        """Each day's size. A jump within the last day does not wait for that day's median."""
+        history = self.history
+        # The median of two readings would make a size out of a miss and a detection.
+        by_longest = self._unnamed[self.rows.owner] | ((history.low == 0) & (history.count == 2))
+        sizes = np.where(by_longest, history.high, history.median)
+        usual = sizes[self.rows.last_row]
+        jumped = (np.abs(self.last_mm - usual) > RESOLVED_ERRORS * self.gauge_sd_mm) | (usual == 0)
+        sizes[self.rows.last_row] = np.where(jumped, self.last_mm, usual)
+        return sizes
+
+    @cached_property
+    def _unnamed(self) -> Bools:
+        return np.array([not series.point for series in self.read.series], dtype=bool)
+
+
+@dataclass(frozen=True)
+class CrackTable(CrackReadings, ABC):
+    """Cracks of one shape, with all that their forecast needs."""
+
+    wall: WallState
+
+    @property
+    @abstractmethod
+    def limit_mm(self) -> Floats:
+        """The critical size or, where that is not known, a size that it cannot pass."""
+
+    @property
+    @abstractmethod
+    def critical_mm(self) -> Floats:
+        """In the wall as surveyed."""
+
+    @property
+    @abstractmethod
+    def geometry(self) -> DrivingForce: ...
+
+    @abstractmethod
+    def limit_at(self, years: Floats) -> Floats:
+        """`limit_mm` at a row of times for each crack, as the wall thins and softens."""
+
+    @abstractmethod
+    def limit_name(self, i: int) -> str:
+        """What `limit_mm` is called, such as "critical length"."""
+
+    @abstractmethod
+    def intensity_gain(self, size_mm: Floats, wall_left: Floats) -> Floats:
+        """K in a wall of which these shares are left, over K in the wall as surveyed."""
+
+    @property
+    def default_paris(self) -> tuple[Floats | float, Floats | float]:
+        """c in mm, and n."""
+        return DEFAULT_PARIS_C_MM, DEFAULT_PARIS_N
+
+    @property
+    def limited_by_yield(self) -> Bools | bool:
+        return True
+
+    @property
+    def other_life_years(self) -> Floats | float:
+        """A life that the growth of this size does not show."""
+        return np.inf
+
+    @property
+    def implied_mm_per_year(self) -> Floats:
+        """How fast this size grows, to judge by another one."""
+        return np.full(len(self.owner), np.nan)
+
+    def sizing_sd_mm(self, scatter_mm: Floats) -> Floats | None:
+        """The error that all of a crack's readings share, given their scatter."""
+        return None
 
     @cached_property
     def stress_mpa(self) -> Floats:
         return self.column("pressure_mpa") * self.column("radius_mm") / self.wall.wall_mm
 
     @cached_property
-    def stress_range_mpa(self) -> Floats:
-        return self.stress_mpa * (1 - self.column("min_pressure_mpa") / self.column("pressure_mpa"))
+    def pressure_range_mpa(self) -> Floats:
+        return self.column("pressure_mpa") - self.column("min_pressure_mpa")
 
     @cached_property
-    def paris_c_mm(self) -> Floats:
-        return np.nan_to_num(self.column("paris_c_mm"), nan=DEFAULT_PARIS_C_MM)
+    def stress_range_mpa(self) -> Floats:
+        return self.stress_mpa * (self.pressure_range_mpa / self.column("pressure_mpa"))
+
+    @cached_property
+    def stated_c_mm(self) -> Floats:
+        """NaN also where it is too slow to be believed."""
+        doubted = [point.paris_c_too_slow for point in self.points]
+        return np.where(doubted, np.nan, self.column("paris_c_mm"))
 
     @cached_property
     def paris_n(self) -> Floats:
-        return np.nan_to_num(self.column("paris_n"), nan=DEFAULT_PARIS_N)
+        stated = self.column("paris_n")
+        unstated = np.where(np.isnan(self.stated_c_mm), self.default_paris[1], DEFAULT_PARIS_N)
+        return np.where(np.isnan(stated), unstated, stated)
 
     @cached_property
-    def lengths(self) -> CriticalLength:
-        """The fracture and yield lengths of the wall as surveyed."""
-        radius, wall = self.column("radius_mm"), self.wall
-        return critical_length(self.stress_mpa, wall.yield_mpa, self._toughness, radius, wall.wall_mm)
+    def paris_c_mm(self) -> Floats:
+        """Where only n is stated, c is the one that gives the default constants' rate at the present size."""
+        default_c_mm, default_n = self.default_paris
+        size_mm = np.where(self.last_mm > 0, self.last_mm, self.gauge_sd_mm)
+        intensity = self.geometry.intensity(size_mm[:, None])[:, 0] * self.stress_range_mpa
+        matched_mm = default_c_mm * np.where(intensity > 0, intensity, 1) ** (default_n - self.paris_n)
+        return np.where(np.isnan(self.stated_c_mm), matched_mm, self.stated_c_mm)
 
     @cached_property
-    def stated_mm(self) -> Floats:
-        return self.column("critical_length_mm")
-
-    @cached_property
-    def limit_mm(self) -> Floats:
-        """l_C or, for want of a toughness, the yield length, which l_C cannot pass."""
-        return np.where(np.isnan(self.stated_mm), self.lengths.critical_mm, self.stated_mm)
-
-    @cached_property
-    def critical_mm(self) -> Floats:
-        known = ~np.isnan(self.stated_mm) | ~np.isnan(self.lengths.fracture_mm) | (self.limit_mm == 0)
-        return np.where(known, self.limit_mm, np.nan)
-
-    @cached_property
-    def geometry(self) -> Geometry:
-        radius, wall_mm = self.column("radius_mm"), self.wall.wall_mm
-        radius = np.where(np.isnan(radius * wall_mm), np.inf, radius)
-        return Geometry(self.limit_mm, radius, np.nan_to_num(wall_mm, nan=1.0))
+    def surveyed_years(self) -> Floats:
+        return np.nan_to_num(self.wall.surveyed_years)
 
     @cached_property
     def spent_years(self) -> Floats:
-        """When the wall will yield with no crack at all or, where l_C is stated, be gone."""
+        """When the wall will yield with no crack at all or, where its yield is no limit, be gone."""
         wall = self.wall
         thinning = np.nan_to_num(wall.thinning_mm_per_year / wall.wall_mm)
-        softening = np.nan_to_num(wall.softening_mpa_per_year / wall.yield_mpa) * np.isnan(self.stated_mm)
-        used = np.nan_to_num(self.stress_mpa / wall.yield_mpa) * np.isnan(self.stated_mm)
+        softening = np.nan_to_num(wall.softening_mpa_per_year / wall.yield_mpa) * self.limited_by_yield
+        used = np.nan_to_num(self.stress_mpa / wall.yield_mpa) * self.limited_by_yield
         # The lesser root of (1 − thinning·t)·(1 − softening·t) = used.
         root = np.sqrt((thinning - softening) ** 2 + 4 * thinning * softening * used)
-        return self._surveyed_years + ratio(2 * (1 - used), thinning + softening + root, np.inf)
+        return self.surveyed_years + ratio(2 * (1 - used), thinning + softening + root, np.inf)
 
-    def limit_at(self, years: Floats) -> Floats:
-        """`limit_mm` at a row of times for each crack, as the wall thins and softens."""
-        wall, since = self.wall, np.maximum(years - self._surveyed_years[:, None], 0)
+    def left_at(self, years: Floats) -> tuple[Floats, Floats]:
+        """The shares of the surveyed wall and yield stress that are left at a row of times for each crack."""
+        wall, since = self.wall, np.maximum(years - self.surveyed_years[:, None], 0)
         thinned = _left(wall.wall_mm, wall.thinning_mm_per_year, since)
-        softened = _left(wall.yield_mpa, wall.softening_mpa_per_year, since)
-        lengths = critical_length(
-            self.stress_mpa[:, None] / thinned,
-            wall.yield_mpa[:, None] * softened,
-            self._toughness[:, None],
-            self.geometry.radius_mm[:, None],
-            wall.wall_mm[:, None] * thinned,
-        )
-        # Softer metal has a longer fracture length by the formula. It earns no credit for that.
-        falling = np.minimum(lengths.critical_mm, self.limit_mm[:, None])
-        return np.where(np.isnan(self.stated_mm)[:, None], falling, self.stated_mm[:, None])
+        return thinned, _left(wall.yield_mpa, wall.softening_mpa_per_year, since)
 
-    def load_at(self, years: Floats, length_mm: Floats) -> Floats:
+    def load_at(self, years: Floats, size_mm: Floats) -> Floats:
         """The growth of one cycle at a row of times, as a multiple of that in the wall as surveyed."""
-        geometry, wall = self.geometry, self.wall
-        left = _left(wall.wall_mm, wall.thinning_mm_per_year, years - self._surveyed_years[:, None])
+        wall = self.wall
+        left = _left(wall.wall_mm, wall.thinning_mm_per_year, years - self.surveyed_years[:, None])
         when_new = np.nan_to_num(self.column("wall_mm") / wall.wall_mm, nan=np.inf)
         left = np.minimum(left, np.maximum(when_new, 1)[:, None])
-        radius_mm, wall_mm = geometry.radius_mm[:, None], geometry.wall_mm[:, None]
-        intensity = stress_intensity(length_mm, 1 / left, radius_mm, wall_mm * left)
-        return (intensity / geometry.intensity(length_mm)) ** self.paris_n[:, None]
-
-    @cached_property
-    def _unnamed(self) -> Bools:
-        return np.array([not series.point for series in self.history.series])
-
-    @cached_property
-    def _toughness(self) -> Floats:
-        return self.column("toughness_mpa_sqrt_m")
-
-    @cached_property
-    def _surveyed_years(self) -> Floats:
-        return np.nan_to_num(self.wall.surveyed_years)
+        return self.intensity_gain(size_mm, left) ** self.paris_n[:, None]
 
 
 def stretches(history: History, series: Sequence[Series], first: Ints, end: Ints) -> History:
     """A history in which each series has the rows from its `first` to before its `end`."""
     parts = Segments.of_lengths(end - first)
     rows = (first - parts.first_row)[parts.owner] + np.arange(parts.start[-1])
-    latest = history.median[end - 1], history.time_us[end - 1]
-    days = (
-        history.time_us[rows],
-        history.median[rows],
-        history.low[rows],
-        history.high[rows],
-        history.count[rows],
+    return replace(
+        history,
+        series=series,
+        start=parts.start,
+        latest=history.median[end - 1],
+        latest_time_us=history.time_us[end - 1],
+        time_us=history.time_us[rows],
+        median=history.median[rows],
+        low=history.low[rows],
+        high=history.high[rows],
+        count=history.count[rows],
+        samples={},
+        confirmed_values={},
     )
-    return History(series, parts.start, *latest, *days, samples={})
 
 
 def _left(surveyed: Floats, loss_per_year: Floats, years: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""A crack's length: as read, by Brown's line and by the growth law, against its critical length."""
+"""A crack's length or depth: as read, by Brown's line and by the growth law, against its critical size."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,39 +14,52 @@ from resurs.results.cracks import Band, Crack
 
 def crack_chart(dossier: Dossier, crack: Crack) -> Chart:
     band = next((band for band in dossier.result.detail.bands if band.point == crack.point), None)
+    quantity = Quantity.CRACK_DEPTH if crack.surface else Quantity.CRACK_LENGTH
+    forecast_mm = crack.surface.forecast_depth_mm if crack.surface else crack.forecast_length_mm
 
     def draw(axes: Axes) -> None:
-        if read := dossier.days(Quantity.CRACK_LENGTH, crack.point):
+        if read := dossier.days(quantity, crack.point):
             canvas.readings(
                 axes, read.time_us / DAY_US, read.median if crack.point else read.high, "Readings"
             )
-        axes.plot(days([crack.measured_at]), [crack.length_mm], "o", color=canvas.INK, zorder=3)
+        axes.plot(days([crack.measured_at]), [crack.size_mm], "o", color=canvas.INK, zorder=3)
         if band:
             _draw_band(axes, band, crack)
-        elif crack.critical_length_mm is not None:
-            canvas.limit_line(axes, crack.critical_length_mm, "Critical length")
-        top = max(axes.dataLim.y1, crack.critical_length_mm or crack.forecast_length_mm or 0, 0.1)
+        elif crack.critical_size_mm is not None:
+            canvas.limit_line(axes, crack.critical_size_mm, f"Critical {_measure(crack)}")
+        top = max(axes.dataLim.y1, crack.critical_size_mm or forecast_mm or 0, 0.1)
         _draw_brown(axes, dossier, crack)
         axes.set_ylim(0, 1.08 * top)
-        axes.set_ylabel("Length, mm")
+        axes.set_ylabel(f"{_measure(crack).capitalize()}, mm")
         canvas.time_axis(axes, dossier.result.as_of)
 
     return canvas.render(f"Crack {crack.point}".strip(), _caption(crack), draw)
 
 
+def _measure(crack: Crack) -> str:
+    return "depth" if crack.surface else "length"
+
+
 def _draw_band(axes: Axes, band: Band, crack: Crack) -> None:
     x, critical = days(band.time), np.array(band.critical_mm)
     low, median, high = (np.minimum(mm, critical) for mm in (band.low_mm, band.median_mm, band.high_mm))
-    shown = slice(int(np.argmax(np.append(median >= critical, True))) + 1)  # until it reaches l_C
+    shown = slice(int(np.argmax(np.append(median >= critical, True))) + 1)  # until it is critical
     axes.plot(x[shown], median[shown], color=BLUE, label="Forecast, median")
     axes.fill_between(x, low, high, color=BLUE, alpha=0.16, linewidth=0, label="10% to 90%")
     since = min(axes.dataLim.x0, x[0])
-    limit = [crack.critical_length_mm or critical[0], *critical]
-    axes.plot([since, *x], limit, color=RED, linewidth=1.3, linestyle=(0, (5, 2.5)), label="Critical length")
+    limit = [crack.critical_size_mm or critical[0], *critical]
+    axes.plot(
+        [since, *x],
+        limit,
+        color=RED,
+        linewidth=1.3,
+        linestyle=(0, (5, 2.5)),
+        label=f"Critical {_measure(crack)}",
+    )
 
 
 def _draw_brown(axes: Axes, dossier: Dossier, crack: Crack) -> None:
-    if brown := crack.brown:
+    if brown := crack.size_brown:
         last, now = days([crack.measured_at, dossier.result.as_of])
         end = max(axes.dataLim.x1, now + dossier.settings.horizon_years * YEAR_DAYS)
         x = np.array([last - (last - axes.dataLim.x0) / 3, end])
@@ -55,10 +68,10 @@ def _draw_brown(axes: Axes, dossier: Dossier, crack: Crack) -> None:
 
 
 def _caption(crack: Crack) -> str:
-    text = f"{crack.length_mm:.3g} mm on {wording.day(crack.measured_at)}"
-    if crack.critical_length_mm is None:
-        return f"{text}. Its critical length is not known."
-    text += f", against a critical length of {crack.critical_length_mm:.3g} mm."
+    text = f"{crack.size_mm:.3g} mm{' deep' if crack.surface else ''} on {wording.day(crack.measured_at)}"
+    if crack.critical_size_mm is None:
+        return f"{text}. Its critical {_measure(crack)} is not known."
+    text += f", against a critical {_measure(crack)} of {crack.critical_size_mm:.3g} mm."
     if (life := crack.life_years) is None:
         return f"{text} Its life is not yet known."
     return (
