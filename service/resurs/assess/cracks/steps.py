@@ -121,9 +121,7 @@ def forecast_steps(table: CrackTable, forecast: Forecast, i: int, crack: Crack) 
     )
     remark = "As stated, or as its readings show if that is more."
     if np.isnan(table.stated_sd_mm[i]):
-        remark = (
-            f"None is stated, so it is learned from the readings, starting from {table.gauge.sd_mm:g} mm."
-        )
+        remark = f"Not stated, so learned from the readings, starting from {table.gauge.sd_mm:g} mm."
     yield Step("Error of one reading", "s", crack.gauge_sd_mm, "mm", remark=remark)
     if life := crack.life_years:
         remark = f"Median {wording.years(life.median)}, 90% quantile {wording.years(life.high)}."

@@ -34,7 +34,7 @@ def surface_steps(
 
 def _of_length(table: SurfaceCracks, i: int) -> str:
     if table.lengths.assumed[i]:
-        return f"None was read, so it is {ASSUMED_DEPTHS} times the depth."
+        return f"It was not read, so it is {ASSUMED_DEPTHS} times the depth."
     if table.lengths.depth_mm[i] < table.last_mm[i]:
         return f"It read {table.lengths.length_mm[i]:.3g} mm at a lesser depth, and is grown from there."
     return "As last read, and no less than the depth."
