@@ -126,6 +126,7 @@ class Doubt(NamedTuple):
     points: Numbers  # inf for a constant that was not measured
     rate_error: Numbers  # in the rate's unit
     span_years: Numbers  # over which the rate was fitted
+    offset: Numbers = 0.0  # the deviation of an error that the whole survey shares, in the readings' unit
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,7 @@ class Projection:
 
 def _variance(doubt: Doubt, sd_mpa: Numbers, mpa_per_unit: Numbers, years: Floats, pull: Floats) -> Floats:
     """What one side adds to the variance of the reserve."""
-    of_mean = sd_mpa**2 / doubt.points
+    of_mean = sd_mpa**2 / doubt.points + (mpa_per_unit * doubt.offset) ** 2
     of_scatter = ratio((pull * sd_mpa**2) ** 2, 2 * (doubt.points - 1), 0)
     # The last survey enters both the level and the rate; the span allows for their covariance.
     of_rate = (mpa_per_unit * doubt.rate_error) ** 2 * years * (years + doubt.span_years)

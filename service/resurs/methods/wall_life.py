@@ -38,6 +38,11 @@ class WallForecast:
     lines: Lines  # kinds × points
     shared: Lines  # by point: the part of its variances that the asset's other points have too
 
+    @property
+    def mean_rate(self) -> Floats:
+        """Each point's expected rate of loss, in mm a year."""
+        return self._whole.rate
+
     def thickness_mm(self) -> Floats:
         """The quantiles of each point's thickness at `years`."""
         whole = self._whole

@@ -23,6 +23,7 @@ ASSUMED_GAUGE_SD_MM = 0.15  # manual ultrasonic readings scatter by about 0.1 to
 SENSOR_DAYS = 15  # with readings, within six months
 LEAST_POOL = 3  # points, that can tell what they have in common from what is their own
 _YEAR_DAYS = 365.25
+_YEAR_S = _YEAR_DAYS * 86_400
 _SENSOR_GAP_YEARS = 31 / _YEAR_DAYS
 _MOST_ROWS = 24  # of a point; a longer history is summarised
 _BINS_PER_DOUBLING = 3  # of the age
@@ -111,13 +112,12 @@ class PointReadings:
     @cached_property
     def survey(self) -> Ints:
         """By row. Surveys are numbered from 0, gauge by gauge and oldest first."""
-        seconds = np.rint(self.years * _YEAR_DAYS * 86_400).astype(np.int64)
+        seconds = np.rint(self.years * _YEAR_S).astype(np.int64)
         keys, key_of_row = np.unique(self.gauge * _APART + seconds, return_inverse=True)
-        shared = np.zeros(len(keys), dtype=bool)
-        shared[key_of_row] = ~self.alone[self.points.owner]
-        ends = ~shared
-        gauges = Segments.of_runs((keys[shared] + _APART // 2) // _APART)
-        ends[shared] = survey_ends(keys[shared], gauges, self.window_years)
+        ends = np.ones(len(keys), dtype=bool)
+        shared = ~label_of(key_of_row, self.alone[self.points.owner]).astype(bool)
+        gauges = Segments.of_runs(label_of(key_of_row, self.gauge)[shared])
+        ends[shared] = survey_ends(keys[shared], gauges, round(self.window_years * _YEAR_S))
         return (np.cumsum(ends) - ends)[key_of_row]
 
     def bins(self, breaks: Bools) -> Segments:
@@ -162,22 +162,21 @@ def read_by_sensor(years: Floats, days: Floats, points: Segments) -> Bools:
     return (first >= 0) & (row >= first)
 
 
-def survey_ends(seconds: Ints, owners: Segments, window_years: float) -> Bools:
+def survey_ends(times: Ints, owners: Segments, window: int) -> Bools:
     """Marks the newest row of each survey. Surveys are counted back from each owner's newest row.
 
-    `seconds` must rise through all the rows, from one owner to the next too.
+    `window` is the length of a survey, in the unit of `times`.
     """
-    window_s = max(round(window_years * _YEAR_DAYS * 86_400), 1)
-    ends = np.zeros(len(seconds), dtype=bool)
-    first, row = owners.first_row, owners.last_row
-    while (left := row >= first).any():
-        first, row = first[left], row[left]
+    ends = np.zeros(len(times), dtype=bool)
+    owner, row = np.arange(len(owners)), owners.last_row
+    while (left := row >= owners.first_row[owner]).any():
+        owner, row = owner[left], row[left]
         ends[row] = True
-        row = np.searchsorted(seconds, seconds[row] - window_s, side="right") - 1
+        row = owners.last_up_to(times, owner, times[row] - max(window, 1))
     return ends
 
 
-def label_of(inner: Ints, outer: Ints) -> Ints:
+def label_of(inner: Ints, outer: Ints | Bools) -> Ints:
     """From two labels of each row, the outer label of each inner one: the gauge of each survey, say."""
     labels = np.zeros(inner.max(initial=-1) + 1, dtype=np.int64)
     labels[inner] = outer

@@ -36,12 +36,17 @@ class Suspects(NamedTuple):
     dip: Bools  # a drop that later readings have outvoted
     frozen: Bools
     new_level: Bools  # a gain that was confirmed
-    limit: Floats  # the error of one reading that is beyond doubt
 
     @property
     def kept(self) -> Bools:
         """The rows that a forecast may use."""
         return ~(self.gain | self.dip | self.frozen)
+
+    def spread(self, screened: Bools) -> "Suspects":
+        """By row of a longer list, of which these rows were `screened`. The others are in no doubt."""
+        flags = np.zeros((len(self), len(screened)), dtype=bool)
+        flags[:, screened] = self
+        return Suspects(*flags)
 
 
 class _Verdicts(NamedTuple):
@@ -81,13 +86,7 @@ def screen(readings: PointReadings) -> Suspects:
     # A sensor that falls ever faster is the forecast's business; only a step puts it in doubt.
     drop = down[bins.owner] & begins & ~live.confirmed & (abrupt | ~live.sensor)
     gain, new_level = (up & ~summary.confirmed)[bins.owner], (up & summary.confirmed)[bins.owner] & begins
-
-    def spread(values: np.ndarray) -> np.ndarray:
-        result = np.zeros(len(frozen), dtype=values.dtype)
-        result[~frozen] = values
-        return result
-
-    return Suspects(spread(gain), spread(drop), spread(dip), frozen, spread(new_level), spread(limit))
+    return Suspects(gain, drop, dip, np.zeros_like(dip), new_level).spread(~frozen)._replace(frozen=frozen)
 
 
 def _judge(

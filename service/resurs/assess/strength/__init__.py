@@ -15,10 +15,12 @@ from resurs.assess.strength.assumptions import note_assumptions
 from resurs.assess.strength.steps import StrengthSteps
 from resurs.assess.strength.trends import TrendLives, follow_trends
 from resurs.assess.surveys.record import FEW_POINTS, Survey, SurveyRecord
+from resurs.assess.surveys.screened import Screened
 from resurs.assess.surveys.state import WallState
 from resurs.methods.arrays import Floats
 from resurs.methods.safety_factors import generalised_factor
 from resurs.methods.strength import Doubt, Margin, Projection
+from resurs.methods.wall_forecast import PATH_AHEAD
 from resurs.quantities import Quantity
 from resurs.results import wording
 from resurs.results.alerts import Alert
@@ -132,15 +134,24 @@ def _describe(finding: Finding, strength: Strength, years: list[float]) -> None:
 
 def _doubts(record: SurveyRecord, last: Survey) -> tuple[Doubt, Doubt]:
     """An assumed scatter has no sampling error, so under three points count as one."""
-    wall, metal = record.wall_rate, record.hardness.mean_rate
+    wall, metal, per_hb = record.wall_rate, record.hardness.mean_rate, record.yield_per_hb_mpa
     points, spots = (np.where(n < FEW_POINTS, 1.0, n) for n in (last.thickness_points, last.hardness_points))
-    softening_error = np.where(metal.counts, metal.standard_error * record.yield_per_hb_mpa, 0)
+
+    # The projection follows one line through all the surveys. The wall's forecast sees a loss that quickens.
+    thickness, thinning = record.thickness, record.thinning_mm_per_year
+    of_late = thickness.groups.mean(
+        record.batch.once(Screened.thickness).forecast.mean_rate[thickness.source]
+    )
+    unforeseen = np.hypot(np.maximum(of_late - thinning, 0), PATH_AHEAD * thinning)
+    thinning_error = np.where(wall.counts, np.hypot(wall.standard_error, unforeseen), 0)
+    softening_error = np.where(metal.counts, metal.standard_error * per_hb, 0)
     return (
-        Doubt(points, np.where(wall.counts, wall.standard_error, 0), np.nan_to_num(wall.span_years)),
+        Doubt(points, thinning_error, np.nan_to_num(wall.span_years), thickness.offset_sd),
         Doubt(
             np.where(last.hardness_points, spots, np.inf),
             np.nan_to_num(softening_error),
             np.nan_to_num(metal.span_years),
+            np.nan_to_num(record.hardness.offset_sd * per_hb),
         ),
     )
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from resurs.assess.columns import flagged
 from resurs.assess.finding import Finding
-from resurs.assess.surveys.points import WANTED_POINTS
 from resurs.assess.surveys.record import (
     ASSUMED_THICKNESS_COV,
     ASSUMED_YIELD_COV,
@@ -15,6 +14,7 @@ from resurs.assess.surveys.record import (
     SurveyRecord,
     wanting,
 )
+from resurs.assess.surveys.visits import WANTED_POINTS
 from resurs.methods.arrays import Bools
 from resurs.results import wording
 
@@ -88,5 +88,5 @@ def _fixed_notes(record: SurveyRecord, last: Survey, assessed: Bools) -> Iterato
         )
         yield (
             each.groups.any(each.sensor),
-            f"A sensor's {quantity} is its 28-day mean, unless it has just dropped.",
+            f"A sensor's {quantity} is that of the line fitted to its readings.",
         )

@@ -70,20 +70,19 @@ class Groups:
                     groups[series] = self._listed[i, point.id]
         return groups
 
-    def readings(self, quantity: Quantity) -> tuple[History, Ints]:
-        """The series in order of their groups, and each one's group.
+    def arrange(self, history: History, owner: Ints, quantity: Quantity) -> tuple[Ints, Ints]:
+        """The numbers of the series in order of their groups, and each one's group.
 
         Hardness belongs to the metal and not to the shape, so it serves each group of that metal.
         """
-        history, owner = self.batch.of(quantity)
         series, groups = np.arange(len(owner)), self.containing(history, owner)
         if len(self) == len(self.batch.assets):
-            return history, groups
+            return series, groups
         if quantity is Quantity.HARDNESS:
             pairs = [(one, other) for one, group in enumerate(groups) for other in self._of_same_metal(group)]
             series, groups = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
         order = np.argsort(groups, kind="stable")
-        return history.select(series[order]), groups[order]
+        return series[order], groups[order]
 
     def _of_same_metal(self, group: int) -> list[int]:
         if (point := self.points[group]).retired:

@@ -1,7 +1,6 @@
-"""The thickness or hardness readings of a batch, arranged as groups → points → visits → samples.
+"""The screened readings as the strength takes them: groups of like points → points → visits → samples.
 
-A visit to a named point is a day, and has one sample. An asset's unnamed readings are one point too: a visit
-to it is a survey, and each of its readings is a sample. A sensor is like a named point, even unnamed.
+A sensor's old days are summarised, so that a visit to it may stand for many.
 """
 
 from dataclasses import dataclass, replace
@@ -10,116 +9,81 @@ from typing import Self
 
 import numpy as np
 
-from resurs.assess.batch import last_reading
-from resurs.assess.columns import constants
 from resurs.assess.surveys.groups import Groups
-from resurs.assess.surveys.sensors import NOISE_BAND, day_to_day_noise, is_frequent, steadied
+from resurs.assess.surveys.screened import Screened
 from resurs.clock import YEAR_US
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.rates import SHORT_SPAN_YEARS, Rate, errors_to_resolve, fit_rate
 from resurs.methods.segments import Segments, pick, ratio
-from resurs.records import History, Quantity
-from resurs.register.points import Point
-
-WANTED_POINTS = 10
-HARDNESS_GAUGE_COV = 0.01
-
-
-def survey_ends(time_us: Ints, owners: Segments, window_years: float) -> Bools:
-    """Marks the newest row of each survey. Surveys are counted back from each owner's newest row."""
-    window_us = max(round(window_years * YEAR_US), 1)
-    ends = np.zeros(len(time_us), dtype=bool)
-    owner, row = np.arange(len(owners)), owners.last_row
-    while (left := row >= owners.first_row[owner]).any():
-        owner, row = owner[left], row[left]
-        ends[row] = True
-        row = owners.last_up_to(time_us, owner, time_us[row] - window_us)
-    return ends
 
 
 @dataclass(frozen=True)
 class Points:
     groups: Segments  # the points of each group
-    gauge_sd: Floats  # by group
+    least_sd: Floats  # by group: no scatter is taken to be less
+    gauge_sd: Floats  # as learned
+    offset_sd: Floats
     window_years: float  # of a survey
 
-    names: list[str]  # by point
-    constants: list[Point]
-    named: Bools
+    source: Ints  # by point: its number among the screened
     sensor: Bools
-    noise: Floats  # of one reading
     visits: Segments  # the visits to each point
 
     time_us: Ints  # by visit
     years: Floats
-    low: Floats  # the lowest raw reading
+    full: Bools  # it was no partial unnamed survey
+    new_level: Bools  # no rate is fitted from the visit before to this one
     samples: Segments  # the samples of each visit
 
-    read: Floats  # by sample: the day's median, or the last thickness if that is clearly lower
-    steady: Floats  # the same, but for a sensor's
+    read: Floats  # by sample: as it enters the rate
+    value: Floats  # as it enters P
 
     @classmethod
-    def of(cls, like: Groups, quantity: Quantity) -> Self:
-        batch, (history, owner) = like.batch, like.readings(quantity)
-        points = batch.points(history, like.owner[owner])
-        series, groups = Segments(history.start), Segments.of_owners(owner, len(like))
-        time_us, value = history.time_us.copy(), history.median.copy()
-        time_us[series.last_row] = history.latest_time_us
-        if quantity is Quantity.THICKNESS:
-            noise = constants(points, "thickness_sd_mm")
-        else:
-            noise = HARDNESS_GAUGE_COV * series.within(groups).mean(value)[owner]
-        gauge_sd = groups.max(noise)
+    def of(cls, like: Groups, screened: Screened) -> Self:
+        visits, kept = screened.visits, screened.suspects.kept
+        readings, kept_visit = visits.readings.where(kept), np.flatnonzero(kept)
+        new_level = screened.suspects.new_level[kept] | readings.sensor_fitted
+        bins = readings.bins(new_level | ~readings.sensor)
+        summary = readings.summarised(bins)
 
-        names = [one.point for one in history.series]
-        named = np.array([bool(name) for name in names], dtype=bool)
-        one_place = named | (series.mean(history.high - history.low) <= 2 * NOISE_BAND * noise)
-        sensor = one_place & is_frequent(batch.years(time_us), series)
-        if quantity is Quantity.THICKNESS:
-            last = last_reading(history, history.low)
-            fell = (named | sensor) & (last < value[series.last_row] - NOISE_BAND * noise)
-            value[series.last_row[fell]] = last[fell]
+        source, owner = like.arrange(visits.raw, visits.owner, visits.quantity)
+        groups = Segments.of_owners(owner, len(like))
+        points, row = summary.points.take(source)
+        first, is_single = bins.first_row[row], bins.lengths[row] == 1
+        visit = kept_visit[first]
+        time_us = np.where(
+            is_single, visits.time_us[visit], np.rint(summary.years[row] * YEAR_US).astype(np.int64)
+        )
 
-        steady = value.copy()
-        sensors, rows = series.take(np.flatnonzero(sensor))
-        noise[sensor] = np.maximum(noise[sensor], day_to_day_noise(value[rows], sensors))
-        steady[rows] = steadied(batch.years(time_us[rows]), value[rows], noise[sensor], sensors)
-
-        pooled = ~(named | sensor)
-        days, ends = _visits(time_us, series, pooled, batch.settings.survey_window_years)
-        samples, read, steady = _samples(history, pooled[series.owner], value, steady)
+        samples, sample = visits.samples.take(visit)
+        read, value, sensor = visits.typical[sample], visits.values[sample], screened.sensor[source]
+        of_sensor = np.flatnonzero(summary.sensor[row])
+        read[samples.first_row[of_sensor]] = value[samples.first_row[of_sensor]] = summary.value[
+            row[of_sensor]
+        ]
+        value[samples.first_row[points.last_row[sensor]]] = screened.level[source[sensor]]
         return cls(
             groups=groups,
-            gauge_sd=gauge_sd,
-            window_years=batch.settings.survey_window_years,
-            names=names,
-            constants=points,
-            named=named,
+            least_sd=groups.max(visits.least_sd[source]),
+            gauge_sd=groups.mean(screened.errors.sd[source]),
+            offset_sd=groups.mean(screened.errors.offset_sd[source]),
+            window_years=like.batch.settings.survey_window_years,
+            source=source,
             sensor=sensor,
-            noise=noise,
-            visits=series.where(ends),
-            time_us=time_us[ends],
-            years=batch.years(time_us[ends]),
-            low=days.min(history.low),
-            samples=samples.within(days),
+            visits=points,
+            time_us=time_us,
+            years=like.batch.years(time_us),
+            full=visits.full[visit],
+            new_level=new_level[first],
+            samples=samples,
             read=read,
-            steady=steady,
+            value=value,
         )
 
     @cached_property
     def last_full(self) -> Ints:
-        """For each visit, the last one up to it that was not partial. From there on the samples stand.
-
-        An unnamed survey is partial with under ten readings, and at most half as many as an earlier one.
-        """
-        count = self.samples.lengths
-        most = self.visits.running_max(count)
-        full = (count >= WANTED_POINTS) | (2 * count > most)
-        return np.maximum.accumulate(np.where(full, np.arange(len(count)), 0))
-
-    @cached_property
-    def full(self) -> Bools:
-        return self.last_full == np.arange(len(self.last_full))
+        """For each visit, the last one up to it that was not partial. From there on the samples stand."""
+        return np.maximum.accumulate(np.where(self.full, np.arange(len(self.full)), 0))
 
     @cached_property
     def mean_rate(self) -> Rate:
@@ -145,14 +109,24 @@ class Points:
         )
 
     def _fit(self, visits: Bools) -> Rate:
+        stretches = Segments.of_runs(self.visits.owner, np.cumsum(self.new_level))
+        groups = Segments.of_owners(
+            self.groups.owner[self.visits.owner[stretches.first_row]], len(self.groups)
+        )
         kept = visits[self.samples.owner]
-        points = self.samples.within(self.visits).where(kept)
-        spots = ratio(points.lengths, self.visits.sum(visits), 0)
+        points = self.samples.within(stretches).where(kept)
+        spots = ratio(points.lengths, stretches.sum(visits), 0)
         years = self.years[self.samples.owner[kept]]
-        rate = fit_rate(years, self.read[kept], self.gauge_sd, points, self.groups, spots)
+        rate = fit_rate(years, self.read[kept], self.gauge_sd, points, groups, spots)
+
+        # All the points of a survey share its offset, so more points do not make that error less.
+        surveyed = stretches.where(visits)
+        leverage = surveyed.sum((self.years[visits] - surveyed.mean(self.years[visits])[surveyed.owner]) ** 2)
+        of_offsets = ratio(self.offset_sd, np.sqrt(groups.mean(leverage, leverage)))
         # A young sensor's rate is tried anew each day, which gives the noise that many more chances.
         tries = np.where(rate.span_years < SHORT_SPAN_YEARS, self.groups.max(self.visits.lengths) - 1, 1)
-        return replace(rate, errors=errors_to_resolve(tries))
+        error = np.hypot(rate.standard_error, of_offsets)
+        return replace(rate, standard_error=error, errors=errors_to_resolve(tries))
 
     def at(self, group: Ints, time_us: Ints, years: Floats, loss_a_year: Floats) -> tuple[Segments, Floats]:
         """For each pair of a group and a time, every point's latest samples, moved along the group's loss.
@@ -165,24 +139,4 @@ class Points:
         standing, sample = self.samples.take(self.last_full[visit], visit)
         surveys = standing.within(pairs)
         age = years[surveys.owner] - self.years[self.samples.owner[sample]]
-        return surveys, self.steady[sample] - loss_a_year[group][surveys.owner] * age
-
-
-def _visits(time_us: Ints, series: Segments, pooled: Bools, window_years: float) -> tuple[Segments, Bools]:
-    """The days of each visit, and which days are the last of one."""
-    ends = np.ones(len(time_us), dtype=bool)
-    unnamed, rows = series.take(np.flatnonzero(pooled))
-    ends[rows] = survey_ends(time_us[rows], unnamed, window_years)
-    return Segments(np.concatenate(([0], np.flatnonzero(ends) + 1))), ends
-
-
-def _samples(
-    history: History, pooled: Bools, value: Floats, steady: Floats
-) -> tuple[Segments, Floats, Floats]:
-    """The samples of each day, and `value` and `steady` with unnamed readings in place of their medians."""
-    rows = sorted(row for row in history.samples if pooled[row])
-    counts = np.ones(len(value), dtype=np.int64)
-    counts[rows] = [len(history.samples[row]) for row in rows]
-    value, steady, several = value.repeat(counts), steady.repeat(counts), (counts > 1).repeat(counts)
-    value[several] = steady[several] = np.concatenate([[], *(history.samples[row] for row in rows)])
-    return Segments.of_lengths(counts), value, steady
+        return surveys, self.value[sample] - loss_a_year[group][surveys.owner] * age

@@ -8,13 +8,15 @@ import numpy as np
 
 from resurs.assess.batch import Batch
 from resurs.assess.surveys.groups import Groups
-from resurs.assess.surveys.points import Points, survey_ends
-from resurs.clock import YEAR_S, to_us
+from resurs.assess.surveys.points import Points
+from resurs.assess.surveys.screened import Screened
+from resurs.clock import YEAR_S, YEAR_US, to_us
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.rates import Rate
 from resurs.methods.segments import Segments
-from resurs.methods.strength import Pipes, Stress
-from resurs.records import Quantity
+from resurs.methods.strength import Margin, Pipes, Stress
+from resurs.methods.wall_outliers import most_credit_mpa, outlying
+from resurs.methods.wall_readings import survey_ends
 from resurs.register.points import Point
 from resurs.results import wording
 
@@ -58,11 +60,11 @@ class SurveyRecord:
 
     @cached_property
     def thickness(self) -> Points:
-        return Points.of(self.groups, Quantity.THICKNESS)
+        return Points.of(self.groups, self.batch.once(Screened.thickness))
 
     @cached_property
     def hardness(self) -> Points:
-        return Points.of(self.groups, Quantity.HARDNESS)
+        return Points.of(self.groups, self.batch.once(Screened.hardness))
 
     @cached_property
     def dates(self) -> Dates:
@@ -71,7 +73,7 @@ class SurveyRecord:
         time_us = np.concatenate([points.time_us for points in both])
         rows = np.lexsort((time_us, owner))
         groups = Segments.of_owners(owner[rows], len(self.groups))
-        ends = survey_ends(time_us[rows], groups, self.batch.settings.survey_window_years)
+        ends = survey_ends(time_us[rows], groups, round(self.batch.settings.survey_window_years * YEAR_US))
         groups, time_us = groups.where(ends), time_us[rows[ends]]
         later = groups.last_row[groups.owner] - np.arange(len(time_us))
         kept = later % -(-groups.lengths // MOST_SURVEYS)[groups.owner] == 0
@@ -100,7 +102,7 @@ class SurveyRecord:
     def made_thicker(self) -> Bools:
         """Whether the wall is above nominal by more than the gauge's error, and so did not start there."""
         rate = self._nominal_rate
-        return rate.slope * rate.span_years > self.thickness.gauge_sd
+        return rate.slope * rate.span_years > self.thickness.least_sd
 
     @cached_property
     def thinning_mm_per_year(self) -> Floats:
@@ -133,26 +135,45 @@ class SurveyRecord:
         return Rate((thickness_mm - nominal_mm) / span, scatter / span, span, scatter)
 
     def at(self, group: Ints, time_us: Ints) -> Survey:
-        """The state of each of these groups at its time."""
-        years, column = self.batch.years(time_us), self.groups.column
+        """The state of each of these groups at its time. An outlier counts only as far as it helps."""
+        years = self.batch.years(time_us)
         points, wall_mm = self.thickness.at(group, time_us, years, np.nan_to_num(self.thinning_mm_per_year))
+        softening = np.nan_to_num(_loss(self.hardness.mean_rate))
+        spots, hardness = self.hardness.at(group, time_us, years, softening)
+        few_sd = ASSUMED_THICKNESS_COV * points.min(wall_mm) * (points.lengths < FEW_POINTS)
+        thick = outlying(wall_mm, points, np.maximum(self.thickness.least_sd[group], few_sd))
+        few_sd = ASSUMED_YIELD_COV * spots.min(hardness) * (spots.lengths < FEW_POINTS)
+        hard = outlying(hardness, spots, np.maximum(self.hardness.least_sd[group], few_sd))
+        if thick.any() or hard.any():
+            usual = self._survey(
+                group, points.where(~thick), wall_mm[~thick], spots.where(~hard), hardness[~hard]
+            )
+            load, capacity = margin = Margin(usual.pipes.hoop_stress(), usual.capacity)
+            credit = most_credit_mpa(np.subtract(capacity.mean_mpa, load.mean_mpa), margin.sd_mpa)
+            most_mm = usual.pipes.mean_mm() * (1 + np.nan_to_num(credit / load.mean_mpa))
+            most_hb = usual.hardness_hb + np.nan_to_num(credit / self.yield_per_hb_mpa[group])
+            wall_mm = np.where(thick, np.minimum(wall_mm, most_mm[points.owner]), wall_mm)
+            hardness = np.where(hard, np.minimum(hardness, most_hb[spots.owner]), hardness)
+        return self._survey(group, points, wall_mm, spots, hardness)
+
+    def _survey(
+        self, group: Ints, points: Segments, wall_mm: Floats, spots: Segments, hardness: Floats
+    ) -> Survey:
+        column = self.groups.column
         pipes = Pipes(
             wall_mm,
             column("pressure_mpa")[group],
             column("radius_mm")[group],
             points,
-            gauge_sd_mm=np.nan_to_num(self.thickness.gauge_sd)[group],
+            gauge_sd_mm=np.nan_to_num(self.thickness.least_sd)[group],
             least_cov=np.where(points.lengths < FEW_POINTS, ASSUMED_THICKNESS_COV, 0.0),
             service_cov=np.hypot(column("pressure_cov"), self.radius_cov)[group],
-        )
-        spots, hardness = self.hardness.at(
-            group, time_us, years, np.nan_to_num(_loss(self.hardness.mean_rate))
         )
         per_hb = self.yield_per_hb_mpa[group]
         measured = per_hb * spots.mean(hardness) + self._of_material("yield_offset_mpa")[group]
         count = np.where(np.isnan(measured), 0, spots.lengths)
         mean = np.where(count, np.maximum(measured, 1), column("yield_mpa")[group])
-        sd = per_hb * np.fmax(spots.sd(hardness), self.hardness.gauge_sd[group])
+        sd = per_hb * np.fmax(spots.sd(hardness), self.hardness.least_sd[group])
         sd = np.fmax(sd, ASSUMED_YIELD_COV * mean * (count < FEW_POINTS))
         return Survey(pipes, Stress(mean, sd), points, spots.mean(hardness), points.lengths, count)
 
@@ -162,7 +183,7 @@ class SurveyRecord:
         latest, sample = points.samples.take(points.last_full[last], last)
         groups = latest.within(points.groups)
         years = groups.mean(points.years[points.samples.owner[sample]])
-        return self.rate_from_nominal(np.arange(len(groups)), years, groups.mean(points.steady[sample]))
+        return self.rate_from_nominal(np.arange(len(groups)), years, groups.mean(points.read[sample]))
 
     @cached_property
     def _in_service_years(self) -> Floats:

@@ -1,54 +1,57 @@
-"""The wall: each point's life until its minimum thickness."""
+"""The wall: each point's life until its minimum thickness, and that of the first to reach it."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.assess.columns import datetimes, flagged, known, lives
+from resurs.assess.columns import flagged
 from resurs.assess.finding import Condition, Finding
 from resurs.assess.mechanism import Found, Mechanism
-from resurs.assess.surveys.points import Points
-from resurs.assess.surveys.record import SurveyRecord
-from resurs.assess.surveys.state import WallState
-from resurs.assess.wall.minimum import Minima
-from resurs.assess.wall.point_rates import PointRates, point_rates
+from resurs.assess.surveys.screened import Screened
+from resurs.assess.wall.lives import WallLives
+from resurs.assess.wall.records import corrected_series, point_records, shown_lives
+from resurs.assess.wall.steps import wall_steps
+from resurs.assess.wall.suspects import find_suspects
 from resurs.clock import from_us
-from resurs.methods.arrays import Floats, Ints
-from resurs.methods.segments import Segments, pick
-from resurs.methods.thinning import wall_life
+from resurs.methods.arrays import Floats
 from resurs.quantities import Quantity
 from resurs.results import wording
 from resurs.results.alerts import Alert
-from resurs.results.assessment import MAX_LIFE_YEARS
-from resurs.results.findings import Column, Life, Step
+from resurs.results.findings import Column, Life
 from resurs.results.strength import WallPoint
 
 
 def assess_wall(batch: Batch) -> Found:
-    record = batch.once(SurveyRecord)
-    points, rates = record.thickness, batch.once(point_rates)
-    group = points.groups.owner
-    yield_mpa = batch.once(WallState.of_groups).yield_mpa[group]
-    wall = _Wall(points, rates, Minima(points.constants, rates.thickness_mm, yield_mpa, batch.settings))
-    owner = record.groups.owner[group]
-    assets = Segments.of_owners(owner, len(batch.assets))
+    lives = batch.once(WallLives)
+    visits, records = lives.screened.visits, point_records(lives)
+    findings = list(map(_finding, records, _lives(lives.of_points.governing), lives.has_rate.tolist()))
+    lives.minima.remark_on(findings)
+    for i, condition in _conditions(lives, records):
+        findings[i].conditions.append(condition)
+    _note(lives, records, findings)
+    for asset, series in corrected_series(lives.screened):
+        batch.results[asset].detail.corrected.append(series)
 
-    findings = wall.findings()
-    _note_points(findings, assets, points, rates)
     # The soonest end, and among equal or unknown ends the thinnest point.
-    retired = np.array([point.retired for point in points.constants], dtype=bool)
-    order = np.lexsort((rates.thickness_mm, wall.years, retired & (wall.low_visit < 0), owner)).tolist()
-    start = assets.start.tolist()
-    for i in flagged(assets.lengths > 0):
-        result, worst = batch.results[i], order[start[i]]
-        result.detail.points = wall.records[start[i] : start[i + 1]]
-        result.wall = wall.records[worst]
-        findings[worst].steps = wall.steps(worst)
-    return zip(owner.tolist(), map(findings.__getitem__, order), strict=True)
+    set_aside = lives.retired & (lives.low_visit < 0)
+    order = np.lexsort((lives.screened.level, lives.of_points.governing[0], set_aside, visits.owner)).tolist()
+    firsts, forecasts = _lives(lives.of_assets.governing), shown_lives(lives.of_assets.forecast)
+    start = visits.assets.start.tolist()
+    for asset in flagged(visits.assets.lengths > 0):
+        own, result = order[start[asset] : start[asset + 1]], batch.results[asset]
+        worst, is_several = own[0], len(own) > 1 and firsts[asset] is not None
+        result.detail.points = records[start[asset] : start[asset + 1]]
+        result.wall = replace(records[worst], forecast_years=forecasts[asset])
+        governing = findings[worst]
+        if is_several and not lives.retired[worst]:
+            governing = Finding(governing.subject, life=firsts[asset], unknown=governing.unknown)
+            yield asset, governing
+        governing.steps = wall_steps(lives, worst, records[worst], forecasts[asset] if is_several else None)
+        yield from ((asset, findings[i]) for i in own)
+    yield from find_suspects(batch, lives.screened)
+    yield from find_suspects(batch, batch.once(Screened.hardness))
 
 
 MECHANISM = Mechanism(
@@ -58,149 +61,69 @@ MECHANISM = Mechanism(
     columns=(
         Column("Wall", "mm"),
         Column("Minimum", "mm"),
+        Column("Fitted rate", "mm/year", ".3f"),
         Column("Long-term rate", "mm/year", ".3f"),
         Column("Short-term rate", "mm/year", ".3f"),
+        Column("Customary life", format="years"),
     ),
+    assumptions="The wall is known only at its measuring points. "
+    "Its loss is taken to go on much as it has of late.",
 )
 
 
-@dataclass(frozen=True)
-class _Wall:
-    """By point."""
-
-    points: Points
-    rates: PointRates
-    minima: Minima
-
-    @cached_property
-    def clear_mm(self) -> Floats:
-        return self.minima.mm + Alert.WALL_BELOW_MINIMUM.margin * self.points.noise
-
-    @cached_property
-    def low_visit(self) -> Ints:
-        """A visit that still stands and found the wall at its minimum, or −1."""
-        points, visits = self.points, self.points.visits
-        stands = np.arange(len(points.low)) >= points.last_full[visits.last_row][visits.owner]
-        # A day's median outvotes a stray reading only at a named point: an unnamed one may be from elsewhere.
-        outvoted = points.named & (self.rates.thickness_mm > self.clear_mm)
-        return visits.last_where(
-            stands & (points.low <= self.minima.mm[visits.owner]) & ~outvoted[visits.owner]
-        )
-
-    @cached_property
-    def years(self) -> Floats:
-        """From `as_of` until the minimum; NaN if that is not known."""
-        rates = self.rates
-        projected = rates.years + wall_life(rates.thickness_mm, self.minima.mm, rates.governing)
-        return np.fmin(projected, pick(self.points.years, self.low_visit))
-
-    @cached_property
-    def records(self) -> list[WallPoint]:
-        rates = self.rates
-        return [
-            WallPoint(
-                point=name,
-                thickness_mm=thickness,
-                min_thickness_mm=minimum,
-                long_term_rate_mm_per_year=long_term,
-                short_term_rate_mm_per_year=short_term,
-                life_years=life,
-                measured_at=time,
-                remeasure=dropped,
-            )
-            for name, thickness, minimum, long_term, short_term, life, time, dropped in zip(
-                self.points.names,
-                rates.thickness_mm.tolist(),
-                known(self.minima.mm),
-                known(rates.long_term),
-                known(rates.short_term),
-                lives(self.years),
-                datetimes(rates.time_us),
-                rates.dropped.tolist(),
-                strict=True,
-            )
-        ]
-
-    def findings(self) -> list[Finding]:
-        findings = list(map(_finding, self.records, self.years.tolist()))
-        self.minima.remark_on(findings)
-        raised = self.years <= 0
-        now_mm = self.rates.thickness_mm + np.fmax(self.rates.governing, 0) * self.rates.years
-        for i in flagged(raised | (now_mm <= self.clear_mm)):
-            reason = self._reason(i, now_mm[i])
-            findings[i].conditions.append(Condition(Alert.WALL_BELOW_MINIMUM, reason, bool(raised[i])))
-        return findings
-
-    def steps(self, i: int) -> Iterator[Step]:
-        record, rates = self.records[i], self.rates
-        thickness, rate = record.thickness_mm, rates.governing[i]
-        mean = " It is the mean of its last days." * bool(self.points.sensor[i])
-        yield Step("Thickness", "h", thickness, "mm", remark=f"On {wording.day(record.measured_at)}.{mean}")
-        yield from self.minima.steps(i)
-        operands = rates.first_mm[i], thickness, rates.long_years[i]
-        yield Step(
-            "Long-term rate",
-            "v_L = (h_first − h) / Δt",
-            rates.long_term[i],
-            "mm/year",
-            "({} − {}) / {}",
-            operands,
-        )
-        remark = "Over the last interval of at least six months."
-        yield Step("Short-term rate", "v_S", rates.short_term[i], "mm/year", remark=remark)
-        life = Step("Life", "T = (h − h_min) / v − Δt", record.life_years, "years")
-        if self.low_visit[i] >= 0:
-            life.remark = f"It {self._read(i)}, which is not above its minimum."
-        elif 0 < self.years[i] < MAX_LIFE_YEARS:
-            life.sum, life.operands = (
-                "({} − {}) / {} − {}",
-                (thickness, self.minima.mm[i], rate, -rates.years[i]),
-            )
-            source = "from the points like it" if rates.borrowed[i] else "the greater rate"
-            life.remark = f"v is {source}, and Δt the time since the reading."
-        elif record.life_years is not None:
-            life.remark = f"Lives stop at 0 and at {MAX_LIFE_YEARS:g} years."
-        yield life
-
-    def _read(self, i: int) -> str:
-        visit = self.low_visit[i] if self.low_visit[i] >= 0 else self.points.visits.last_row[i]
-        return f"read {self.points.low[visit]:.2f} mm on {wording.day(from_us(self.points.time_us[visit]))}"
-
-    def _reason(self, i: int, now_mm: float) -> str:
-        record, found = self.records[i], self._read(i)
-        if self.low_visit[i] < 0 and self.years[i] <= 0:
-            found = (
-                f"is projected to {max(now_mm, 0):.2f} mm by now, from {record.thickness_mm:.2f} mm on "
-                f"{wording.day(record.measured_at)} at {np.fmax(self.rates.governing[i], 0):.3g} mm a year"
-            )
-        minimum = f"a minimum of {record.min_thickness_mm:.2f} mm"
-        return f"The wall at {wording.point(record.point)} {found}, against {minimum}."
+def _lives(ends: Floats) -> list[Life | None]:
+    """A customary life may stand where there is no forecast."""
+    return [
+        None if low != low else Life(low) if median != median else Life(low, median, high)
+        for low, median, high in ends.T.tolist()
+    ]
 
 
-def _finding(record: WallPoint, years: float) -> Finding:
-    unknown = math.isnan(years)
+def _finding(record: WallPoint, life: Life | None, has_rate: bool) -> Finding:
     rates = record.long_term_rate_mm_per_year, record.short_term_rate_mm_per_year
+    fitted = record.fit.rate_mm_per_year[1] if record.fit else None
     return Finding(
         subject=f"wall at {wording.point(record.point)}",
         point=record.point,
-        life=None if unknown else Life(years),
-        unknown="the wall" * unknown,
+        life=life,
+        unknown="" if life and (has_rate or life.low <= 0) else "the wall",
         seen=record.measured_at,
-        figures=(record.thickness_mm, record.min_thickness_mm, *rates),
+        figures=(record.thickness_mm, record.min_thickness_mm, fitted, *rates, record.life_years),
         tag="re-measure" * record.remeasure,
     )
 
 
-def _note_points(findings: list[Finding], assets: Segments, points: Points, rates: PointRates) -> None:
+def _conditions(lives: WallLives, records: list[WallPoint]) -> Iterator[tuple[int, Condition]]:
+    """WallBelowMinimum is raised by a reading at the minimum, or once the median forecast has come to it."""
+    visits, level = lives.screened.visits, lives.screened.level
+    rate = lives.rate_quantiles[1]
+    now_mm = lives.screened.forecast.thickness_mm()[1] + rate * lives.fitted_years
+    is_read, is_projected = lives.low_visit >= 0, lives.of_points.forecast[1] <= 0
+    for i in flagged(is_read | is_projected | (np.fmin(now_mm, level) <= lives.clear_mm)):
+        visit = lives.last_visit[i]
+        found = f"read {visits.low[visit]:.2f} mm on {wording.day(from_us(visits.time_us[visit]))}"
+        if is_projected[i] and not is_read[i]:
+            found += f", and at {rate[i]:.3g} mm a year is projected to {max(now_mm[i], 0):.2f} mm by now"
+        reason = f"The wall at {wording.point(records[i].point)} {found}"
+        reason += f", against a minimum of {lives.minima.mm[i]:.2f} mm."
+        yield i, Condition(Alert.WALL_BELOW_MINIMUM, reason, bool(is_read[i] or is_projected[i]))
+
+
+def _note(lives: WallLives, records: list[WallPoint], findings: list[Finding]) -> None:
+    visits = lives.screened.visits
+    for i, note in visits.corrections.notes():
+        findings[i].notes.append(note)
+    corrected = np.array([record.correction is not None for record in records], dtype=bool)
     notes = (
-        (rates.dropped, "Sudden drop at {}: it counts, but re-measure it, and retract a wrong reading."),
         (
-            rates.borrowed,
-            "The readings give no rate yet at {}, so the fastest of the points like it stands in.",
+            ~lives.has_rate & (lives.of_points.governing[0] > 0),
+            "There is no rate yet at {}: the other points' gives an upper bound.",
         ),
+        (corrected, "The thickness at {} is corrected. For example, {}"),
     )
     for applies, text in notes:
-        some, chosen = assets.where(applies), flagged(applies)
-        for i in flagged(some.lengths > 0):
-            own = chosen[some.start[i] : some.start[i + 1]]
-            findings[own[0]].notes.append(text.format(wording.points([points.names[point] for point in own])))
+        some, chosen = visits.assets.where(applies), flagged(applies)
+        for asset in flagged(some.lengths > 0):
+            own = chosen[some.start[asset] : some.start[asset + 1]]
+            names = wording.points([records[i].point for i in own])
+            findings[own[0]].notes.append(text.format(names, records[own[0]].correction))

@@ -5,7 +5,7 @@ import numpy as np
 from resurs.assess.batch import Batch
 from resurs.assess.surveys.record import SurveyRecord
 from resurs.assess.surveys.state import WallState
-from resurs.assess.wall.point_rates import point_rates
+from resurs.assess.wall.lives import WallLives
 from resurs.methods.arrays import Ints
 from resurs.records import History
 from resurs.register.names import fold
@@ -13,19 +13,20 @@ from resurs.register.names import fold
 
 def wall_at(batch: Batch, flaws: History, owner: Ints) -> WallState:
     """By series: the wall of its own point where that has been read, else that of the points like it."""
-    record = batch.once(SurveyRecord)
-    groups = record.groups.containing(flaws, owner)
-    wall = batch.once(WallState.of_groups).select(groups)
+    wall = batch.once(WallState.of_groups).select(batch.once(SurveyRecord).groups.containing(flaws, owner))
 
-    read, wanted = record.thickness, set(groups.tolist())
-    places = zip(read.groups.owner.tolist(), read.names, strict=True)
-    number = {(group, fold(name)): i for i, (group, name) in enumerate(places) if name and group in wanted}
-    places = zip(groups.tolist(), (series.point for series in flaws.series), strict=True)
-    point = np.array([number.get((group, fold(name)), -1) for group, name in places], dtype=np.int64)
+    lives, wanted = batch.once(WallLives), set(owner.tolist())
+    read = lives.screened.visits
+    places = enumerate(zip(read.owner.tolist(), read.raw.series, strict=True))
+    number = {(asset, fold(one.point)): i for i, (asset, one) in places if one.point and asset in wanted}
+    sought = zip(owner.tolist(), flaws.series, strict=True)
+    point = np.array([number.get((asset, fold(one.point)), -1) for asset, one in sought], dtype=np.int64)
 
-    rates, flaw = batch.once(point_rates), np.flatnonzero(point >= 0)
-    own_rate = np.maximum(rates.governing[point[flaw]], 0)
-    wall.wall_mm[flaw] = rates.thickness_mm[point[flaw]]
-    wall.surveyed_years[flaw] = rates.years[point[flaw]]
-    wall.thinning_mm_per_year[flaw] = np.where(np.isnan(own_rate), wall.thinning_mm_per_year[flaw], own_rate)
+    flaw = np.flatnonzero(point >= 0)
+    own_rate = np.fmax(lives.rate_quantiles[1], lives.rates.resolved_rate)[point[flaw]]
+    wall.wall_mm[flaw] = lives.screened.level[point[flaw]]
+    wall.surveyed_years[flaw] = lives.read_years[point[flaw]]
+    wall.thinning_mm_per_year[flaw] = np.where(
+        lives.has_rate[point[flaw]], own_rate, wall.thinning_mm_per_year[flaw]
+    )
     return wall
