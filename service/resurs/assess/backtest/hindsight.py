@@ -16,10 +16,11 @@ from resurs.methods.arrays import Floats
 from resurs.methods.tracks import PLAIN_ERRORS
 from resurs.register.assets import Asset
 from resurs.results.cracks import Band, Crack
-from resurs.results.strength import Strength, WallPoint
+from resurs.results.strength import Strength, WallFit, WallPoint
 
 YEAR = timedelta(days=YEAR_DAYS)
 
+_WALL_FORECAST = "wall forecast"
 _PLAIN_FALL = 0.03  # of a safety factor: three times the error of a hardness
 
 
@@ -52,6 +53,8 @@ def to_limit(sighting: Sighting) -> Iterator[Forecast]:
                 yield Forecast("Paris constants", found.paris_cycles / found.cycles_per_year - _age(sighting))
         case WallPoint():
             yield Forecast("thinning rate", found.life_years)
+            life = found.forecast_years
+            yield Forecast(_WALL_FORECAST, *((life.median, life.low) if life else (None,)))
         case Strength():
             yield Forecast(
                 "projection", found.projected_gamma_life_years, found.projected_gamma_life_low_years
@@ -70,11 +73,12 @@ def to_last_reading(sighting: Sighting, last: Sighting, asset: Asset) -> Iterato
             yield _by_band(sighting, then, mm)
             line = _after(mm - then.brown.level_mm, then.brown.rate_mm_per_year, age) if then.brown else None
             yield Forecast("Brown's line", line)
-        case WallPoint() as then, WallPoint(thickness_mm=mm) if (
-            then.thickness_mm - mm > errors * asset.thickness_sd_mm
+        case WallPoint() as then, WallPoint(thickness_mm=mm, gauge_sd_mm=error_mm) if (
+            then.thickness_mm - mm > errors * (error_mm or 0)
         ):
             rate = max(then.long_term_rate_mm_per_year or 0, then.short_term_rate_mm_per_year or 0)
             yield Forecast("thinning rate", _after(then.thickness_mm - mm, rate, age))
+            yield _by_fit(then.fit, mm, error_mm or 0, sighting.as_of)
         case Strength() as then, Strength(safety_factor=k) if k < then.safety_factor * (1 - _PLAIN_FALL):
             yield Forecast("projection", _projection_reaches(then, k, asset, age))
             yield Forecast("mean trend", _trends_reach(then, k, sighting.as_of))
@@ -97,6 +101,19 @@ def _age(sighting: Sighting) -> float:
 
 def _after(distance: float, rate: float, age: float) -> float | None:
     return max(distance / rate - age, 0) if rate > 0 else None
+
+
+def _by_fit(fit: WallFit | None, thickness_mm: float, error_mm: float, as_of: datetime) -> Forecast:
+    """The low time joins the doubts of the rate, the fitted thickness and the reading that is foretold."""
+    if fit is None:
+        return Forecast(_WALL_FORECAST, None)
+    (thin, middle, _), (_, rate, fast) = fit.thickness_mm, fit.rate_mm_per_year
+    distance, age = middle - thickness_mm, (as_of - fit.time) / YEAR
+    doubt_mm = math.hypot(middle - thin, float(ndtri(0.9)) * error_mm)
+    years = Polynomial([age, 1])
+    reserve = (distance - rate * years) ** 2 - ((fast - rate) * years) ** 2 - doubt_mm**2
+    low = _first_root(reserve) if distance > rate * age else 0.0
+    return Forecast(_WALL_FORECAST, _after(distance, rate, age), low)
 
 
 def _growth_method(crack: Crack) -> str:

@@ -7,9 +7,10 @@ from datetime import datetime, timedelta
 from statistics import mean, median
 from typing import NamedTuple
 
-from resurs.assess.assessor import present, watched
+from resurs.assess.assessor import watched
 from resurs.assess.backtest.hindsight import YEAR, Forecast, limit_reached, to_last_reading, to_limit
 from resurs.assess.backtest.replay import Replay, Sighting, Subject, Watch, replay
+from resurs.clock import now
 from resurs.register.assets import Asset
 from resurs.results.assessment import Alert
 from resurs.results.backtest import AlertScore, Backtest, MethodScore
@@ -35,7 +36,7 @@ class _Trial(NamedTuple):
 def backtest(site: Site, store: Store, names: Sequence[str], max_dates: int) -> Backtest:
     """Of the named assets, or all. Their sisters are replayed too, but not scored."""
     assets = watched(site.register, store, names)
-    past = replay(site, store, assets, present(store), max_dates)
+    past = replay(site, store, assets, now(), max_dates)
     reached = {watch: limit_reached(seen) for watch, seen in past.sightings.items()}
     trials = defaultdict(list)
     for watch, seen in past.sightings.items():

@@ -3,11 +3,11 @@
 import base64
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -15,9 +15,11 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Transform
 
 from resurs.clock import DAY_US, to_us
 from resurs.methods.arrays import Floats
+from resurs.quantities import Quantity
 
 INK, MUTED, RULE = "#1c2530", "#5b6675", "#e4e8ed"
 BLUE, ORANGE, TEAL, RED = "#1f5fa8", "#b86200", "#0f7b72", "#b3261e"
@@ -48,32 +50,54 @@ _STYLE: Any = {
 _DRAWING = threading.Lock()  # matplotlib's settings and font caches are shared by all threads
 
 
+class Mark(NamedTuple):
+    """Where a day's reading is drawn, so that a page can link it to its row.
+
+    A drawing gives `x` and `y` as data. In a `Chart` they are shares of the picture, from its top left.
+    """
+
+    x: float
+    y: float
+    quantity: Quantity
+    point: str
+    time_us: int
+    value: float
+
+
 @dataclass(frozen=True)
 class Chart:
     title: str
     caption: str  # what it shows, in words: it also stands in for the picture
     svg: bytes
+    marks: Sequence[Mark] = ()
 
     @property
     def url(self) -> str:
         return f"data:image/svg+xml;base64,{base64.b64encode(self.svg).decode()}"
 
 
-def render(title: str, caption: str, draw: Callable[[Axes], None]) -> Chart:
+def render(title: str, caption: str, draw: Callable[[Axes], Iterable[Mark] | None]) -> Chart:
     with _DRAWING, matplotlib.rc_context(matplotlib.rcParamsDefault | _STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser supplies it
         figure = Figure(figsize=(_WIDTH_PT / 72, _HEIGHT_PT / 72))
         axes = figure.add_axes((0.145, 0.15, 0.835, 0.685))
         axes.grid(axis="y")
         axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
-        draw(axes)
+        marks = draw(axes) or ()
         spacing: Any = {"columnspacing": 1.2, "handlelength": 1.6, "handletextpad": 0.5, "labelspacing": 0.3}
         labels = axes.get_legend_handles_labels()[1]
         columns = 4 if len("".join(labels)) < 36 else 3
-        figure.legend(loc="upper left", ncols=columns, frameon=False, borderaxespad=0, **spacing)
+        if labels:
+            figure.legend(loc="upper left", ncols=columns, frameon=False, borderaxespad=0, **spacing)
         picture = BytesIO()
         figure.savefig(picture, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return Chart(title, caption, picture.getvalue())
+    return Chart(title, caption, picture.getvalue(), list(_placed(marks, axes.transData - figure.transFigure)))
+
+
+def _placed(marks: Iterable[Mark], to_picture: Transform) -> Iterator[Mark]:
+    for mark in marks:
+        x, y = to_picture.transform((mark.x, mark.y)).tolist()
+        yield mark._replace(x=x, y=1 - y)
 
 
 def days(times: Sequence[datetime]) -> Floats:

@@ -1,20 +1,18 @@
-"""The wall: stress against yield, P against γ, and each point's thickness against its minimum."""
+"""The wall's strength: stress against yield, and P against γ."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtr, ndtri
 
-from resurs.clock import DAY_US, YEAR_DAYS
+from resurs.clock import YEAR_DAYS
 from resurs.methods.arrays import Floats
 from resurs.publish.charts import canvas
-from resurs.publish.charts.canvas import BLUE, INK, MUTED, ORANGE, RED, TEAL, Chart, days
+from resurs.publish.charts.canvas import BLUE, MUTED, RED, TEAL, Chart, days
 from resurs.publish.dossier import Dossier
-from resurs.records import Quantity
 from resurs.results import wording
 from resurs.results.strength import Strength, Trend
 
 _AHEAD_YEARS = 40.0  # a chart that ran further would squeeze the surveys out of sight
-_POINTS_DRAWN = 40
 _BARS_DRAWN = 30
 _INDEX_RANGE = (-4.0, 37.0)  # where 1 − P can be told from 0 and 1
 
@@ -110,68 +108,3 @@ def _probability_axis(axes: Axes, low: float, high: float) -> None:
     axes.tick_params(axis="y", pad=0)
     axes.set_ylim(low, high)
     axes.text(-0.15, 1.05, "P, on a normal scale", transform=axes.transAxes, color=MUTED)
-
-
-def thickness_chart(dossier: Dossier) -> Chart | None:
-    wall, everyone = dossier.result.wall, dossier.result.detail.points
-    if not (wall and everyone):
-        return None
-    if len(everyone) == 1:
-        return _lone_point_chart(dossier)
-    worst = {point.point for point in dossier.points[:_POINTS_DRAWN]}
-    points = sorted((p for p in everyone if p.point in worst), key=lambda p: (len(p.point), p.point))
-    x, last = np.arange(len(points)), [point.thickness_mm for point in points]
-    series = [dossier.days(Quantity.THICKNESS, point.point) for point in points]
-    first = [float(read.low[0]) if read else np.nan for read in series]
-
-    def draw(axes: Axes) -> None:
-        axes.vlines(x, first, last, color=BLUE, alpha=0.35, linewidth=2)
-        axes.plot(x, first, "o", color=MUTED, markerfacecolor="white", label="First")
-        axes.plot(x, last, "o", color=BLUE, label="Latest")
-        governs = next(i for i, point in enumerate(points) if point.point == wall.point)
-        axes.plot(governs, wall.thickness_mm, "D", color=ORANGE, markersize=7, label="Worst point")
-        _thickness_axis(axes, wall.min_thickness_mm)
-        every = -(-len(points) // 14)
-        ticks = x[governs % every :: every]
-        names = [canvas.shortened(points[i].point or "unnamed", max(56 // len(ticks), 3)) for i in ticks]
-        axes.set_xticks(ticks, names, size=10)
-        axes.set_xlim(-0.6, len(points) - 0.4)
-        some = f": the worst {len(points)} of {len(everyone)}" if len(points) < len(everyone) else ""
-        axes.set_xlabel(f"Measuring point{some}")
-
-    return canvas.render("Thickness by point", _thickness_caption(dossier), draw)
-
-
-def _lone_point_chart(dossier: Dossier) -> Chart | None:
-    [wall] = dossier.result.detail.points
-    if (read := dossier.days(Quantity.THICKNESS, wall.point)) is None:
-        return None
-
-    def draw(axes: Axes) -> None:
-        x = read.time_us / DAY_US
-        canvas.readings(axes, x, read.median if wall.point else read.low, "Readings", INK)
-        if wall.min_thickness_mm and 0 < (life := wall.life_years or 0) < _AHEAD_YEARS:
-            last, now = days([wall.measured_at, dossier.result.as_of])
-            ends = [wall.thickness_mm, wall.min_thickness_mm]
-            axes.plot([last, now + life * YEAR_DAYS], ends, color=BLUE, label="Projected")
-        _thickness_axis(axes, wall.min_thickness_mm)
-        canvas.time_axis(axes, dossier.result.as_of)
-
-    return canvas.render("Thickness", _thickness_caption(dossier), draw)
-
-
-def _thickness_axis(axes: Axes, minimum_mm: float | None) -> None:
-    if minimum_mm is not None:
-        canvas.limit_line(axes, minimum_mm, "Minimum")
-        axes.update_datalim([(axes.dataLim.x0, minimum_mm)])
-    axes.margins(y=0.1)
-    axes.set_ylabel("Thickness, mm")
-
-
-def _thickness_caption(dossier: Dossier) -> str:
-    wall = dossier.points[0]
-    minimum = "not known" if wall.min_thickness_mm is None else f"{wall.min_thickness_mm:.2f} mm"
-    return (
-        f"The wall at {wording.point(wall.point)} is {wall.thickness_mm:.2f} mm, "
-        f"and its minimum is {minimum}. Its life is {wording.years(wall.life_years)}."
-    )
