@@ -53,8 +53,8 @@ def to_limit(sighting: Sighting) -> Iterator[Forecast]:
                 yield Forecast("Paris constants", found.paris_cycles / found.cycles_per_year - _age(sighting))
         case WallPoint():
             yield Forecast("thinning rate", found.life_years)
-            life = found.forecast_years
-            yield Forecast(_WALL_FORECAST, *((life.median, life.low) if life else (None,)))
+            wall = found.forecast_years
+            yield Forecast(_WALL_FORECAST, *((wall.median, wall.low) if wall else (None,)))
         case Strength():
             yield Forecast(
                 "projection", found.projected_gamma_life_years, found.projected_gamma_life_low_years

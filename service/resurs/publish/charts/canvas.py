@@ -91,7 +91,9 @@ def render(title: str, caption: str, draw: Callable[[Axes], Iterable[Mark] | Non
             figure.legend(loc="upper left", ncols=columns, frameon=False, borderaxespad=0, **spacing)
         picture = BytesIO()
         figure.savefig(picture, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return Chart(title, caption, picture.getvalue(), list(_placed(marks, axes.transData - figure.transFigure)))
+    return Chart(
+        title, caption, picture.getvalue(), list(_placed(marks, axes.transData - figure.transFigure))
+    )
 
 
 def _placed(marks: Iterable[Mark], to_picture: Transform) -> Iterator[Mark]:

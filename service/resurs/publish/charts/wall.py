@@ -76,11 +76,15 @@ class _Course:
 
     @cached_property
     def band(self) -> tuple[Floats, Floats] | None:
-        """Two times, and the low, median and high thickness at each. An edge meets the minimum at its life."""
+        """Two times, and the low, median and high thickness at each. Each meets the minimum at its life."""
         fit, life, minimum = self.point.fit, self.point.forecast_years, self.point.min_thickness_mm
         if fit is None:
             return None
-        x, start, rate = np.array([days([fit.time])[0], self.end]), np.array(fit.thickness_mm), fit.rate_mm_per_year[::-1]
+        x, start, rate = (
+            np.array([days([fit.time])[0], self.end]),
+            np.array(fit.thickness_mm),
+            fit.rate_mm_per_year[::-1],
+        )
         for edge, years in enumerate((life.low, life.median, life.high) if life and minimum else ()):
             if years and years < MAX_LIFE_YEARS and start[edge] > minimum:
                 rate[edge] = (start[edge] - minimum) / (years + (self.now - x[0]) / YEAR_DAYS)
@@ -88,7 +92,8 @@ class _Course:
 
     @cached_property
     def limits(self) -> tuple[float, float]:
-        shown = [self.raw[1], self.suspects[1], [self.point.min_thickness_mm or self.point.thickness_mm]]
+        minimum = np.array([self.point.min_thickness_mm or self.point.thickness_mm])
+        shown = [self.raw[1], self.suspects[1], minimum]
         shown += [self.corrected[1]] if self.corrected else []
         shown += [self.band[1][:, 0]] if self.band else []
         low, high = (float(extreme(np.concatenate(shown))) for extreme in (np.min, np.max))
@@ -152,7 +157,9 @@ def _grid(dossier: Dossier, courses: Sequence[_Course], first: int) -> Chart:
 
     ranks = f"{first + 1} to {first + len(courses)}" if len(courses) > 1 else f"{first + 1}"
     years = [np.datetime64(int(day), "D").astype("datetime64[Y]") for day in (since, until)]
-    caption = f"Number {ranks} of {len(dossier.result.detail.points)}, worst first, each with its last thickness. "
+    caption = (
+        f"Number {ranks} of {len(dossier.result.detail.points)}, worst first, each with its last thickness. "
+    )
     caption += f"Each panel runs from {years[0]} to {years[1]}, and has its own scale of thickness."
     return canvas.render("Thickness at the other points", caption, draw)
 
@@ -163,7 +170,9 @@ def _panel(axes: Axes, course: _Course, row: int, column: int, since: float, unt
     axes.add_patch(frame)
 
     def at(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        return left + 0.04 + 0.9 * (x - since) / (until - since), bottom + 0.74 * (y - low_mm) / (high_mm - low_mm)
+        return left + 0.04 + 0.9 * (x - since) / (until - since), bottom + 0.74 * (y - low_mm) / (
+            high_mm - low_mm
+        )
 
     x, y = at(*(course.corrected or course.raw))
     drawn = axes.plot(x, y, "o" if len(x) <= _MOST_MARKS else "-", color=INK, ms=2.5, lw=0.7, zorder=3)
@@ -178,5 +187,7 @@ def _panel(axes: Axes, course: _Course, row: int, column: int, since: float, unt
     for line in drawn:
         line.set_clip_path(frame)
     axes.text(left, bottom + 0.79, canvas.shortened(course.point.point or "unnamed", 12), size=10)
-    axes.text(left + 0.94, bottom + 0.79, f"{course.point.thickness_mm:.2f} mm", size=10, ha="right", color=MUTED)
+    axes.text(
+        left + 0.94, bottom + 0.79, f"{course.point.thickness_mm:.2f} mm", size=10, ha="right", color=MUTED
+    )
     return course.marks(*at(*course.raw))
