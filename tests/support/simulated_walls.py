@@ -7,6 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from resurs.assess.batch import Batch
+from resurs.clock import YEAR_US, to_us
+from resurs.quantities import Quantity
+from resurs.records import History, Series
+from resurs.register.assets import Asset
+from resurs.settings import AssessSettings
+from tests.support.batches import ORIGIN, run
+
 ERRORS_MM = 0.05, 0.15, 0.3
 MINIMUM_MM = 6.0
 LOSSES = "even", "pit", "late on a third", "late on all"
@@ -46,7 +54,7 @@ def circuit(random, loss, error_mm=None, *, points=None, years=None, spare_mm=No
 
 
 def in_part(random, trial):
-    """Each survey but the first skips a third of the points, and was made up to three months off its date."""
+    """Each survey but the first skips a third of the points."""
     skipped = random.random(trial.wall_mm.shape) < 1 / 3
     skipped[:, 0], skipped[0, -1] = False, False
     return trial._replace(wall_mm=np.where(skipped, np.nan, trial.wall_mm))
@@ -92,3 +100,25 @@ def belts(table):
             for last in range(2, first):
                 known = slice(last + 1)
                 yield Trial(years[known] - years[last], wall_mm[:, known], minimum_mm, end - years[last])
+
+
+def batch_of(trials, **entry):
+    """The trials as assets, on the day of their last survey. `entry` is what else the register says of each."""
+    assets = [
+        Asset.model_validate({"id": f"{i:05}", "min_thickness": f"{trial.minimum_mm} mm"} | entry)
+        for i, trial in enumerate(trials)
+    ]
+    points = [
+        (Series(asset.id, Quantity.THICKNESS, f"{point:05}"), trial.years[~np.isnan(mm)], mm[~np.isnan(mm)])
+        for asset, trial in zip(assets, trials, strict=True)
+        for point, mm in enumerate(trial.wall_mm)
+    ]
+    series, years, wall_mm = zip(*points, strict=True)
+    start, rows = np.cumsum([0, *map(len, years)]), np.concatenate(wall_mm)
+    time_us, last = to_us(ORIGIN) + np.rint(np.concatenate(years) * YEAR_US).astype(np.int64), start[1:] - 1
+    history = History(series, start, rows[last], time_us[last], time_us, rows, rows, rows, np.ones_like(time_us), {})
+    return Batch(assets, history, {}, AssessSettings(), ORIGIN)
+
+
+def assess_trials(trials, **entry):
+    return [result for i in range(0, len(trials), 500) for result in run(batch_of(trials[i : i + 500], **entry))]
