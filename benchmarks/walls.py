@@ -1,4 +1,4 @@
-"""The wall's life under real gauges, by the whole assessment, beside the customary rule and a least-squares line.
+"""The wall's life under real gauges, by the whole assessment, beside the customary rule and least squares.
 
 python -m benchmarks.walls [BELTS.csv]
 
@@ -25,7 +25,8 @@ LOW_LIFE, LONGEST_INTERVAL, LONGEST_LIFE = 1.0, 5.0, 100.0  # the default settin
 class Answers(NamedTuple):
     """By trial. A life that is not known is NaN."""
 
-    life: np.ndarray
+    life: np.ndarray  # the one that governs
+    median: np.ndarray
     next_inspection: np.ndarray
     alerts: np.ndarray
 
@@ -34,6 +35,7 @@ def resurs(trials):
     results = walls.assess_trials(trials)
     return Answers(
         np.array([result.residual_life_years for result in results], dtype=float),
+        np.array([getattr(result.wall.forecast_years, "median", None) for result in results], dtype=float),
         np.array([(result.next_inspection - result.as_of.date()).days / YEAR_DAYS for result in results]),
         np.array([bool(result.alerts) for result in results]),
     )
@@ -59,7 +61,7 @@ def point_by_point(rule):
 
     def answer(trials):
         lives = np.array([min(life(trial, wall_mm) for wall_mm in trial.wall_mm) for trial in trials])
-        return Answers(lives, np.minimum(lives / 2, LONGEST_INTERVAL), lives < LOW_LIFE)
+        return Answers(lives, lives, np.minimum(lives / 2, LONGEST_INTERVAL), lives < LOW_LIFE)
 
     return answer
 
@@ -72,11 +74,15 @@ METHODS = {
 
 
 def scores(answers, true):
-    ratio = np.nan_to_num(answers.life, nan=LONGEST_LIFE) / true
+    """The figures on lives leave out the trials that have none."""
+    known = ~np.isnan(answers.life)
+    ratio = answers.life[known] / true[known]
+    if not known.any():
+        return {"alerts": f"{answers.alerts.mean():.1%}"}
     return {
         "alerts": f"{answers.alerts.mean():.1%}",
-        "life": f"{np.nanmedian(answers.life):.1f} years" if np.isfinite(answers.life).any() else "",
-        "error": f"{np.median(np.abs(ratio - 1)):.0%}",
+        "life": f"{np.median(answers.life[known]):.1f} years",
+        "error": f"{np.median(np.abs(answers.median / true - 1)[known]):.0%}",
         "held": f"{np.mean(ratio <= 1):.0%}",
         "ratio": f"{np.median(ratio):.2f}",
         "missed": f"{np.mean(answers.next_inspection > true):.1%}",

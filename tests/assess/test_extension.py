@@ -65,8 +65,7 @@ def test_an_extension_ends_with_the_residual_life_or_the_early_bound(rate, as_of
 
 def test_a_short_level_history_is_limited_by_the_early_bound():
     result = assess_one(PIPE, thinning(0, years=(9, 9.6)), 9.6)
-    assert result.residual_life_years == 100
-    assert result.extension.proposed_extension_years < 25
+    assert result.extension.proposed_extension_years < 25 < result.residual_life_years
     assert "early bound" in result.extension.basis
 
 

@@ -7,7 +7,8 @@ from resurs.publish.charts.canvas import Chart
 from resurs.publish.charts.cracks import crack_chart
 from resurs.publish.charts.life import life_chart, survival_chart
 from resurs.publish.charts.pressure import pressure_chart
-from resurs.publish.charts.strength import probability_chart, stress_chart, thickness_chart
+from resurs.publish.charts.strength import probability_chart, stress_chart
+from resurs.publish.charts.wall import wall_charts
 from resurs.publish.dossier import Dossier
 
 _CRACKS_DRAWN = 4
@@ -18,7 +19,7 @@ def draw_charts(dossier: Dossier) -> list[Chart]:
     by_mechanism: dict[str, Sequence[Chart | None]] = {
         "cracks": [crack_chart(dossier, crack) for crack in dossier.cracks[:_CRACKS_DRAWN]],
         "strength": [stress_chart(dossier), probability_chart(dossier)],
-        "wall": [thickness_chart(dossier)],
+        "wall": wall_charts(dossier),
         "pressure": [pressure_chart(dossier)],
         "fleet": [survival_chart(dossier)],
     }
