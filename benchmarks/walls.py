@@ -97,7 +97,9 @@ def add_rows(table, kinds, shown, whole=None, target=""):
     def add(name, by_method, lives, target=""):
         table.add_row(name, *("; ".join(map(scores(one, lives).get, shown)) for one in by_method), target)
 
-    joined = [Answers(*map(np.concatenate, zip(*some, strict=True))) for some in zip(*answers.values(), strict=True)]
+    joined = [
+        Answers(*map(np.concatenate, zip(*some, strict=True))) for some in zip(*answers.values(), strict=True)
+    ]
     add(whole, joined, np.concatenate(list(true.values())), target)
     for name in kinds if len(kinds) > 1 else ():
         add(f"– {name}", answers[name], true[name])

@@ -103,7 +103,7 @@ def belts(table):
 
 
 def batch_of(trials, **entry):
-    """The trials as assets, on the day of their last survey. `entry` is what else the register says of each."""
+    """The trials as assets, on the day of their last survey. `entry` holds more keys of each."""
     assets = [
         Asset.model_validate({"id": f"{i:05}", "min_thickness": f"{trial.minimum_mm} mm"} | entry)
         for i, trial in enumerate(trials)
@@ -116,9 +116,13 @@ def batch_of(trials, **entry):
     series, years, wall_mm = zip(*points, strict=True)
     start, rows = np.cumsum([0, *map(len, years)]), np.concatenate(wall_mm)
     time_us, last = to_us(ORIGIN) + np.rint(np.concatenate(years) * YEAR_US).astype(np.int64), start[1:] - 1
-    history = History(series, start, rows[last], time_us[last], time_us, rows, rows, rows, np.ones_like(time_us), {})
+    history = History(
+        series, start, rows[last], time_us[last], time_us, rows, rows, rows, np.ones_like(time_us), {}
+    )
     return Batch(assets, history, {}, AssessSettings(), ORIGIN)
 
 
 def assess_trials(trials, **entry):
-    return [result for i in range(0, len(trials), 500) for result in run(batch_of(trials[i : i + 500], **entry))]
+    return [
+        result for i in range(0, len(trials), 500) for result in run(batch_of(trials[i : i + 500], **entry))
+    ]

@@ -26,7 +26,9 @@ def heat(time, by_point):
         ({"material": "TP316L", "gauge_velocity": "5920 m/s"}, heat(1, {"1": 130}), [9.502027, 9.695946]),
     ],
 )
-def test_a_reading_is_corrected_by_its_points_temperature_or_else_its_assets(entry, temperatures, expected_mm):
+def test_a_reading_is_corrected_by_its_points_temperature_or_else_its_assets(
+    entry, temperatures, expected_mm
+):
     points = assess_one(LINE | entry, thickness(1, [10, 10]) + temperatures, 1).detail.points
     assert [point.thickness_mm for point in points] == pytest.approx(expected_mm)
     assert [point.correction is None for point in points] == [mm == 10 for mm in expected_mm]

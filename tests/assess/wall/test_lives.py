@@ -68,7 +68,9 @@ def test_one_high_day_of_a_sensor_does_not_clear_its_alert():
         assert Alert.WALL_BELOW_MINIMUM in before[0].alerts
 
 
-@pytest.mark.parametrize(("repeats", "counted_mm"), [([7.9, 9.6], 7.9), ([9.6, 9.5, 9.4], 9.5), ([9.6, 9.5, 7.8], 7.8)])
+@pytest.mark.parametrize(
+    ("repeats", "counted_mm"), [([7.9, 9.6], 7.9), ([9.6, 9.5, 9.4], 9.5), ([9.6, 9.5, 7.8], 7.8)]
+)
 @pytest.mark.parametrize("order", [1, -1])
 def test_the_order_of_repeats_at_one_time_does_not_matter(repeats, counted_mm, order):
     readings = [reading for mm in repeats[::order] for reading in thickness(0, [mm])]

@@ -39,7 +39,9 @@ def test_a_gain_is_left_out_and_named_with_the_ways_to_settle_it():
 
 def test_after_a_confirmed_gain_the_point_takes_the_new_level_and_keeps_its_rate():
     readings = [r for year, mm in enumerate([10, 9.7, 9.4, 9.1, 11.0]) for r in thickness(year, [mm])]
-    result = confirmed(LINE | {"pressure": "9 MPa", "radius": "60 mm", "material": "St3"}, readings, 4, time=4)
+    result = confirmed(
+        LINE | {"pressure": "9 MPa", "radius": "60 mm", "material": "St3"}, readings, 4, time=4
+    )
     assert (result.alerts, result.wall.thickness_mm) == ([], 11)
     assert result.wall.forecast_years.median == pytest.approx(3 / 0.3, rel=0.2)
     assert result.strength.thinning_mm_per_year == pytest.approx(0.3)
@@ -84,7 +86,9 @@ def test_no_suspect_reading_improves_a_verdict():
         assets.append(PIPE | {"id": (name := f"{number:03}"), "min_thickness": "7 mm"})
         readings, points, named = random_history(random, name)
         quantity, usual = [("thickness", 10), ("hardness", 175)][random.integers(2)]
-        values = [usual * random.choice([0.6, 0.8, 1.2, 1.5, 10 if usual == 10 else 2.5])] * random.choice([1, points])
+        values = [usual * random.choice([0.6, 0.8, 1.2, 1.5, 10 if usual == 10 else 2.5])] * random.choice(
+            [1, points]
+        )
         sound += readings
         wrong += survey(name, quantity, 0.05, values, named=named)
     before, after = assess(assets, sound, 0.05), assess(assets, sound + wrong, 0.05)
@@ -94,7 +98,10 @@ def test_no_suspect_reading_improves_a_verdict():
         assert RANK[now.status] <= RANK[was.status]
         assert set(was.alerts) <= set(now.alerts)
         assert was.residual_life_years is None or now.residual_life_years <= was.residual_life_years + 1e-6
-        assert now.strength.reliability_index <= was.strength.reliability_index + 1e-6 or now.strength.probability < 0.5
+        assert (
+            now.strength.reliability_index <= was.strength.reliability_index + 1e-6
+            or now.strength.probability < 0.5
+        )
 
 
 @pytest.mark.parametrize("named", [True, False])
@@ -104,9 +111,15 @@ def test_no_far_thicker_or_harder_reading_lowers_p(named):
         assets.append(PIPE | {"id": (name := f"{number:03}")})
         count, quantity = random.integers(4, 21), random.choice(["thickness", "hardness"])
         values = {"thickness": random.normal(9.4, 0.15, count), "hardness": random.normal(170, 3, count)}
-        more = values[quantity] * np.where(np.arange(count) <= random.integers(count // 4), random.uniform(1.4, 3), 1)
+        more = values[quantity] * np.where(
+            np.arange(count) <= random.integers(count // 4), random.uniform(1.4, 3), 1
+        )
         plain += [r for kind, some in values.items() for r in survey(name, kind, 0, some, named=named)]
-        raised += [r for kind, some in (values | {quantity: more}).items() for r in survey(name, kind, 0, some, named=named)]
+        raised += [
+            r
+            for kind, some in (values | {quantity: more}).items()
+            for r in survey(name, kind, 0, some, named=named)
+        ]
     for was, now in zip(assess(assets, plain, 0).values(), assess(assets, raised, 0).values(), strict=True):
         assert now.strength.reliability_index >= was.strength.reliability_index - 1e-6
 

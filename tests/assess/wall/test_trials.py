@@ -37,9 +37,17 @@ def test_an_assessment_is_the_same_to_the_last_bit_in_any_batch():
     trials += [walls.sparse(random), walls.circuit(random, "even", points=2, years=days)]
     trials[0].wall_mm[1, 0] += 3
     trials[1].wall_mm[:, -1] += 1
-    entry = {"wall": "9 mm", "in_service": "1995-01-01", "pressure": "9 MPa", "radius": "60 mm", "material": "St3"}
+    entry = {
+        "wall": "9 mm",
+        "in_service": "1995-01-01",
+        "pressure": "9 MPa",
+        "radius": "60 mm",
+        "material": "St3",
+    }
     together = run(walls.batch_of(trials, **entry))
     for trial, result in zip(trials, together, strict=True):
         [alone] = run(walls.batch_of([trial], **entry))
         alone.asset = result.asset
-        assert assessment_json(alone, detail=True).replace("00000 ", f"{result.asset} ") == assessment_json(result, detail=True)
+        assert assessment_json(alone, detail=True).replace("00000 ", f"{result.asset} ") == assessment_json(
+            result, detail=True
+        )
