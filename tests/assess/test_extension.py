@@ -1,5 +1,6 @@
 from datetime import date
 
+import numpy as np
 import pytest
 
 from tests.support.batches import assess, assess_one, at, survey
@@ -100,7 +101,9 @@ def test_no_extension_without_evidence_or_against_it(readings, history, cause):
 def test_the_fleets_record_supports_an_extension_of_a_valve():
     sisters = [{"id": f"S{i}", "kind": "valve", "in_service": at(-5)} for i in range(45)]
     valve = {"id": "V", "kind": "valve", "in_service": at(0), "assigned_life": "10 yr"}
-    assert assess([valve, *sisters], [], 8)["V"].extension.proposed_extension_years == pytest.approx(3)
+    weibayes = (8**4 + (45 * 13**4 + 8**4) * np.log(0.95) / np.log(0.1)) ** 0.25  # with the shape 4
+    extension = assess([valve, *sisters], [], 8)["V"].extension
+    assert extension.proposed_extension_years == pytest.approx(weibayes - 10)
 
 
 def test_what_the_register_lacks_is_asked_for():

@@ -58,6 +58,7 @@ def test_alerts_come_most_pressing_first_each_with_its_reason():
         Alert.RELIABILITY_BELOW_GAMMA,
         Alert.WALL_BELOW_MINIMUM,
         Alert.RESIDUAL_LIFE_LOW,
+        Alert.NO_DESIGN_MARGIN,
         Alert.INSPECTION_OVERDUE,
         Alert.READINGS_STALE,
     ]

@@ -18,7 +18,7 @@ from resurs.register.assets import Asset
 from resurs.settings import AssessSettings
 from tests.support.batches import ORIGIN, make_batch, run
 
-MAIN = {"material": "08Kh18N10T", "pressure": "40 MPa", "radius": "60 mm"}
+MAIN = {"material": "08Kh18N10T", "pressure": "40 MPa", "radius": "60 mm", "min_thickness": "1 mm"}
 WALL_SPREAD_MM, HARDNESS_HB, HARDNESS_SPREAD_HB = 0.1, 175.0, 3.0
 GAUGE_MM, GAUGE_HB, CRACK_GAUGE_MM = 0.05, 1.75, 0.1
 

@@ -10,7 +10,7 @@ from scipy.special import gammaln, stdtrit
 from resurs.methods.arrays import Bools, Floats
 from resurs.methods.segments import Segments, ratio
 
-_CHANCE = 0.05  # that a survey of normal readings is found to have an outlier
+_CHANCE = 0.01  # that a survey of normal readings is found to have an outlier
 _FIRST_CUT = 0.5  # deviations over the mean: up to half of a survey, if far enough out, lies above this
 _SECOND_CUT = 3.0
 _MOST_CREDIT = 3.0  # deviations of the margin
@@ -43,7 +43,10 @@ def outlying(values: Floats, surveys: Segments, least_sd: Floats) -> Bools:
     choices = np.exp(np.minimum(gammaln(count + 1) - gammaln(out + 1) - gammaln(count - out + 1), 30))
     limit = np.full(len(surveys), np.inf)
     limit[some] = -stdtrit(np.maximum(count - out - 1, 2), _CHANCE / choices) * np.sqrt(1 + 1 / (count - out))
-    return high & (deviations(~high) > limit[owner])
+    high &= deviations(~high) > limit[owner]
+    if high.any():
+        high[~high] = outlying(values[~high], surveys.where(~high), least_sd)
+    return high
 
 
 def most_credit_mpa(reserve_mpa: Floats, sd_mpa: Floats) -> Floats:

@@ -82,6 +82,19 @@ class PointReadings:
             sensor=self.sensor[kept],
         )
 
+    def of_assets(self, chosen: Bools) -> tuple[Self, Bools]:
+        """These assets only, and which rows are theirs."""
+        points = chosen[self.assets.owner]
+        rows = points[self.points.owner]
+        some = replace(
+            self.where(rows),
+            assets=Segments.of_lengths(self.assets.lengths[chosen]),
+            points=Segments.of_lengths(self.points.lengths[points]),
+            prior_sd=self.prior_sd[points],
+            apart=self.apart[points],
+        )
+        return some, rows
+
     @cached_property
     def position(self) -> Ints:
         """By row: how many rows of its point come before it."""

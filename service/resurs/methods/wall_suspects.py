@@ -61,32 +61,46 @@ def screen(readings: PointReadings) -> Suspects:
     """The readings that are in doubt. A point's first reading never is."""
     frozen = _frozen(readings)
     live = readings.where(~frozen)
-    rows_of_asset = live.points.within(live.assets)
-    samples = ErrorSamples(live)
-    looks = np.maximum(rows_of_asset.lengths - live.assets.lengths, 1)[rows_of_asset.owner]
+    found = _screen(live, np.zeros(len(live.years), dtype=bool))
+
+    # A wild reading swells the error, and may hide another. So its asset is screened again without it.
+    wild = ~found.kept | found.drop
+    if wild.any():
+        again, rows = live.of_assets(live.points.within(live.assets).any(wild))
+        for flags, anew in zip(found, _screen(again, wild[rows]), strict=True):
+            flags[rows] = anew
+    return found.spread(~frozen)._replace(frozen=frozen)
+
+
+def _screen(readings: PointReadings, wild: Bools) -> Suspects:
+    rows_of_asset = readings.points.within(readings.assets)
+    samples = ErrorSamples(readings, wild | np.roll(wild, 1))
+    looks = np.maximum(rows_of_asset.sum(~wild) - readings.assets.lengths, 1)[rows_of_asset.owner]
     without = samples.without_each()
     limit = without.limit(looks)
 
-    change = np.where(live.position > 0, np.diff(live.value, prepend=0), 0)
+    change = np.where(readings.position > 0, np.diff(readings.value, prepend=0), 0)
     abrupt = np.abs(change) > np.sqrt(2) * limit
-    dip = abrupt & (change < 0) & _outvoted(live, limit) & ~live.confirmed
+    dip = abrupt & (change < 0) & _outvoted(readings, limit) & ~readings.confirmed
 
     # Old sensor days are judged in bins, but an abrupt change keeps its own day.
-    stepped = _stepped_up(live, change, abrupt & (change > 0) & ~np.roll(dip, 1))
-    stands_out = abrupt | (stepped != np.roll(stepped, 1)) | (live.confirmed & ~np.roll(live.confirmed, 1))
-    bins = live.bins(stands_out | np.roll(stands_out, 1))
-    first, summary = bins.first_row, live.summarised(bins)
+    stepped = _stepped_up(readings, change, abrupt & (change > 0) & ~np.roll(dip, 1))
+    stands_out = (
+        abrupt | (stepped != np.roll(stepped, 1)) | (readings.confirmed & ~np.roll(readings.confirmed, 1))
+    )
+    bins = readings.bins(stands_out | np.roll(stands_out, 1))
+    first, summary = bins.first_row, readings.summarised(bins)
     whole, without = samples.errors.at(first), without.at(first)
     deviations = limit[first] / np.sqrt(whole.variance(1.0))
     offset_share = without.offset_sd**2 / without.variance(1.0)
     variance = whole.variance(summary.days)
     up, down, _ = _judge(summary, variance, deviations, offset_share, dip[first], stepped[first])
 
-    begins = np.arange(len(live.years)) == first[bins.owner]
+    begins = np.arange(len(readings.years)) == first[bins.owner]
     # A sensor that falls ever faster is the forecast's business; only a step puts it in doubt.
-    drop = down[bins.owner] & begins & ~live.confirmed & (abrupt | ~live.sensor)
+    drop = down[bins.owner] & begins & ~readings.confirmed & (abrupt | ~readings.sensor)
     gain, new_level = (up & ~summary.confirmed)[bins.owner], (up & summary.confirmed)[bins.owner] & begins
-    return Suspects(gain, drop, dip, np.zeros_like(dip), new_level).spread(~frozen)._replace(frozen=frozen)
+    return Suspects(gain, drop, dip, np.zeros_like(dip), new_level)
 
 
 def _judge(

@@ -3,11 +3,10 @@ import pytest
 from scipy.stats import norm
 
 from resurs.results.assessment import Alert, Status
+from tests.support import nitrogen_main
 from tests.support.batches import assess_one, at
 from tests.support.nitrogen_main import (
     HARDNESS_HB,
-    MAIN,
-    PIPE,
     THICKNESS_MM,
     daily,
     hardness,
@@ -16,6 +15,10 @@ from tests.support.nitrogen_main import (
     surveys,
     thickness,
 )
+
+# A stated minimum keeps NoDesignMargin away. The yield limit is greater, so it changes no life.
+PIPE = nitrogen_main.PIPE | {"min_thickness": "1 mm"}
+MAIN = PIPE | nitrogen_main.MAIN
 
 
 def lives(strength):

@@ -38,6 +38,7 @@ class Strengths:
     surveys: dict[int, Surveys]
     lives: Floats  # from `as_of`, a row for each of `_LIVES`; NaN where one is not known or does not govern
     least_index: Floats  # the lesser z, of the last survey and of now
+    chance: Floats  # 1 − P at the horizon, and at least 1 − γ if a life ends by then
     steps: StrengthSteps
 
 
@@ -53,6 +54,7 @@ def assess_strength(batch: Batch) -> Found:
     for group, strength in strengths.results.items():
         finding = findings[group]
         _describe(finding, strength, by_group[group])
+        finding.chance = float(strengths.chance[group])
         finding.steps = strengths.steps.of(group, strength)
         if strengths.least_index[group] < needed[group] + alert.margin:
             finding.conditions.append(_condition(finding, strength, batch.results[owner[group]].gamma))
@@ -104,11 +106,14 @@ def work_out_strengths(batch: Batch) -> Strengths:
     rows = list(zip(*columns.values(), strict=True))
     projected = np.where(unknown & np.isinf(life), np.nan, at_most)
     of_trends = np.where(record.decline_resolved, [trends.regression_years, trends.mean_years], np.nan)
+    offered, horizon = np.vstack((projected, of_trends)), batch.settings.horizon_years
+    chance = np.fmax(surveyed.failure_probability, ageing.after(horizon - since).failure_probability)
     return Strengths(
         results={i: Strength(**dict(zip(columns, rows[i], strict=True))) for i in flagged(assessed)},
         surveys=trends.surveys,
-        lives=np.vstack((projected, of_trends)),
+        lives=offered,
         least_index=np.minimum(surveyed.reliability_index, now.reliability_index),
+        chance=np.maximum(chance, (1 - gamma) * (offered <= horizon).any(axis=0)),
         steps=StrengthSteps(record, ageing, life),
     )
 

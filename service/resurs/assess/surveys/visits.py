@@ -62,7 +62,9 @@ class Visits:
         """By point: the error of a good gauge, or the stated one. No scatter is taken to be less."""
         if self.quantity is Quantity.THICKNESS:
             return constants(self.constants, "thickness_sd_mm")
-        return LEAST_HARDNESS_COV * self.assets.mean(self.raw.median[self._series.first_row])[self.owner]
+        first = self.raw.median[self._series.first_row]
+        middle = (self.assets.first_row + (self.assets.lengths - 1) // 2)[self.owner]
+        return LEAST_HARDNESS_COV * first[np.lexsort((first, self.owner))][middle]
 
     @cached_property
     def scattered(self) -> Bools:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.assess.columns import flagged
+from resurs.assess.columns import flagged, known
 from resurs.assess.finding import Condition, Finding
 from resurs.assess.mechanism import Found, Mechanism
 from resurs.assess.surveys.screened import Screened
@@ -38,7 +38,7 @@ def assess_wall(batch: Batch) -> Found:
     set_aside = lives.retired & (lives.low_visit < 0)
     order = np.lexsort((lives.screened.level, lives.of_points.governing[0], set_aside, visits.owner)).tolist()
     firsts, forecasts = _lives(lives.of_assets.governing), shown_lives(lives.of_assets.forecast)
-    start = visits.assets.start.tolist()
+    start, chances = visits.assets.start.tolist(), known(lives.chance)
     for asset in flagged(visits.assets.lengths > 0):
         own, result = order[start[asset] : start[asset + 1]], batch.results[asset]
         worst, is_several = own[0], len(own) > 1 and firsts[asset] is not None
@@ -48,6 +48,7 @@ def assess_wall(batch: Batch) -> Found:
         if is_several and not lives.retired[worst]:
             governing = Finding(governing.subject, life=firsts[asset], unknown=governing.unknown)
             yield asset, governing
+        governing.chance = chances[asset]
         governing.steps = wall_steps(lives, worst, records[worst], forecasts[asset] if is_several else None)
         yield from ((asset, findings[i]) for i in own)
     yield from find_suspects(batch, lives.screened)
@@ -59,8 +60,8 @@ MECHANISM = Mechanism(
     quantities=(Quantity.THICKNESS, Quantity.HARDNESS, Quantity.TEMPERATURE),
     title="Measuring points",
     columns=(
-        Column("Wall", "mm"),
-        Column("Minimum", "mm"),
+        Column("Wall", "mm", reading_of=Quantity.THICKNESS),
+        Column("Minimum", "mm", limit_of=Quantity.THICKNESS),
         Column("Fitted rate", "mm/year", ".3f"),
         Column("Long-term rate", "mm/year", ".3f"),
         Column("Short-term rate", "mm/year", ".3f"),
@@ -87,6 +88,7 @@ def _finding(record: WallPoint, life: Life | None, has_rate: bool) -> Finding:
         point=record.point,
         life=life,
         unknown="" if life and (has_rate or life.low <= 0) else "the wall",
+        chance=0.0 if life else None,  # the finding that governs has the chance of them all
         seen=record.measured_at,
         figures=(record.thickness_mm, record.min_thickness_mm, fitted, *rates, record.life_years),
         tag="re-measure" * record.remeasure,

@@ -142,9 +142,19 @@ class WallLives:
     def retired(self) -> Bools:
         return constants(self.screened.visits.constants, "retired") > 0
 
-    def chance(self, years: float) -> Floats:
-        """By asset: the chance that a point in service has reached its minimum by so long after `as_of`."""
-        return self.screened.forecast.chance(self._in_service(self._judged_mm), self._now + years)
+    @cached_property
+    def chance(self) -> Floats:
+        """By asset: that a point reaches its minimum within the horizon. NaN with no forecast.
+
+        It is 1 after a reading at the minimum, and at least ½ if a resolved customary life ends by then.
+        """
+        assets, horizon = self.screened.visits.assets, self.batch.settings.horizon_years
+        chance = self.screened.forecast.chance(self._in_service(self._judged_mm), self._now + horizon)
+        chance = np.where(np.isnan(self.of_assets.forecast[0]), np.nan, chance)
+        least = np.select(
+            [self.low_visit >= 0, self._in_service(self.resolved_years) <= horizon], [1, 0.5], np.nan
+        )
+        return np.fmax(chance, assets.max(least))
 
     @cached_property
     def _now(self) -> float:
