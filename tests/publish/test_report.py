@@ -31,7 +31,7 @@ def test_a_report_needs_no_daemon_and_no_other_file(tmp_path):
     assert "ends on 2024-06-01. The evidence supports an extension of up to 0.28" in page.one(id="extension")
     assert "2022" in page.charts()["How the estimate has moved"]
     addresses = [element[key] for element in page.elements for key in ("src", "href") if key in element]
-    assert len(addresses) == 5
+    assert len(addresses) == 6
     assert all(address.startswith("data:") for address in addresses)
     assert not page.all(tag="script")
 

@@ -49,13 +49,18 @@ def outlying(values: Floats, surveys: Segments, least_sd: Floats) -> Bools:
     return high
 
 
+def as_usual(values: Floats, surveys: Segments, outliers: Bools) -> Floats:
+    """The readings, with the mean of its survey's others in place of each outlier."""
+    return np.where(outliers, surveys.where(~outliers).mean(values[~outliers])[surveys.owner], values)
+
+
 def most_credit_mpa(reserve_mpa: Floats, sd_mpa: Floats) -> Floats:
     """How far on the safe side of its survey's mean one stress raises z = (M_R − M_S)/s the most.
 
         credit = s² / (M_R − M_S), and at most 3·s
 
-    reserve_mpa: M_R − M_S, without the reading.
-    sd_mpa: s = √(s_R² + s_S²), without the reading.
+    reserve_mpa: M_R − M_S, with the reading at the mean.
+    sd_mpa: s = √(s_R² + s_S²), likewise.
 
     >>> print(most_credit_mpa(np.array([30.0]), np.array([12.0])))
     [4.8]

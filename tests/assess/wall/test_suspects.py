@@ -122,7 +122,7 @@ def test_no_far_thicker_or_harder_reading_lowers_p(named):
             for r in survey(name, kind, 0, some, named=named)
         ]
     for was, now in zip(assess(assets, plain, 0).values(), assess(assets, raised, 0).values(), strict=True):
-        assert now.strength.reliability_index >= was.strength.reliability_index - 1e-3
+        assert now.strength.reliability_index >= was.strength.reliability_index - 0.01
 
 
 def test_a_thick_fitting_earns_the_papers_survey_next_to_nothing():

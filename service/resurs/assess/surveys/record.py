@@ -15,7 +15,7 @@ from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.rates import Rate
 from resurs.methods.segments import Segments
 from resurs.methods.strength import Margin, Pipes, Stress
-from resurs.methods.wall_outliers import most_credit_mpa, outlying
+from resurs.methods.wall_outliers import as_usual, most_credit_mpa, outlying
 from resurs.methods.wall_readings import survey_ends
 from resurs.register.points import Point
 from resurs.results import wording
@@ -145,9 +145,8 @@ class SurveyRecord:
         few_sd = ASSUMED_YIELD_COV * spots.min(hardness) * (spots.lengths < FEW_POINTS)
         hard = outlying(hardness, spots, np.maximum(self.hardness.least_sd[group], few_sd))
         if thick.any() or hard.any():
-            usual = self._survey(
-                group, points.where(~thick), wall_mm[~thick], spots.where(~hard), hardness[~hard]
-            )
+            usual_mm, usual_hb = as_usual(wall_mm, points, thick), as_usual(hardness, spots, hard)
+            usual = self._survey(group, points, usual_mm, spots, usual_hb)
             load, capacity = margin = Margin(usual.pipes.hoop_stress(), usual.capacity)
             credit = most_credit_mpa(np.subtract(capacity.mean_mpa, load.mean_mpa), margin.sd_mpa)
             most_mm = usual.pipes.mean_mm() * (1 + np.nan_to_num(credit / load.mean_mpa))

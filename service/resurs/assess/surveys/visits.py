@@ -15,7 +15,7 @@ from resurs.assess.surveys.corrections import Corrections
 from resurs.clock import YEAR_US
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.segments import Segments, ratio
-from resurs.methods.wall_outliers import outlying
+from resurs.methods.wall_outliers import as_usual, outlying
 from resurs.methods.wall_readings import ASSUMED_GAUGE_SD_MM, PointReadings, read_by_sensor, survey_ends
 from resurs.quantities import Quantity
 from resurs.records import History
@@ -124,9 +124,8 @@ class Visits:
         """By sample: its value, or its visit's mean where it is far above the others."""
         if len(self.values) == len(self.samples):
             return self.values
-        usual = ~outlying(self.values, self.samples, self.least_sd[self.points.owner])
-        mean = self.samples.where(usual).mean(self.values[usual])
-        return np.where(usual, self.values, mean[self.samples.owner])
+        high = outlying(self.values, self.samples, self.least_sd[self.points.owner])
+        return as_usual(self.values, self.samples, high)
 
     @cached_property
     def full(self) -> Bools:
