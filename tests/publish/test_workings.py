@@ -84,7 +84,14 @@ def test_every_sum_of_the_demo_gives_its_result(tmp_path):
     site = create_site(tmp_path, at(SURVEYED))
     with Store.open(site.settings) as store:
         worked = steps(site, store, at(SURVEYED))
-    wanted = {"Customary life", "Check with a ruler", "Long-term rate", "Minimum", "Brown's line", "Proposed extension"}
+    wanted = {
+        "Customary life",
+        "Check with a ruler",
+        "Long-term rate",
+        "Minimum",
+        "Brown's line",
+        "Proposed extension",
+    }
     assert wanted <= {step.name for step in worked}
 
 

@@ -48,7 +48,7 @@ def to_limit(sighting: Sighting) -> Iterator[Forecast]:
     match found := sighting.found:
         case Crack(life_years=life):
             yield Forecast(_growth_method(found), *((life.median, life.low) if life else (None,)))
-            yield Forecast("Brown's line", found.brown.life_years if found.brown else None)
+            yield Forecast("Brown's line", found.size_brown.life_years if found.size_brown else None)
             if found.paris_cycles and found.cycles_per_year:
                 yield Forecast("Paris constants", found.paris_cycles / found.cycles_per_year - _age(sighting))
         case WallPoint():
@@ -67,11 +67,10 @@ def to_last_reading(sighting: Sighting, last: Sighting, asset: Asset) -> Iterato
     """When each method expected what was last found. There are none unless that is plainly worse."""
     age, errors = _age(sighting), PLAIN_ERRORS * math.sqrt(2)
     match sighting.found, last.found:
-        case Crack() as then, Crack(length_mm=mm) if mm - then.length_mm > errors * (
-            asset.crack_sd_mm or 0.1
-        ):
+        case Crack() as then, Crack(size_mm=mm, gauge_sd_mm=sd) if mm - then.size_mm > errors * (sd or 0):
             yield _by_band(sighting, then, mm)
-            line = _after(mm - then.brown.level_mm, then.brown.rate_mm_per_year, age) if then.brown else None
+            brown = then.size_brown
+            line = _after(mm - brown.level_mm, brown.rate_mm_per_year, age) if brown else None
             yield Forecast("Brown's line", line)
         case WallPoint() as then, WallPoint(thickness_mm=mm, gauge_sd_mm=error_mm) if (
             then.thickness_mm - mm > errors * (error_mm or 0)
@@ -87,8 +86,8 @@ def to_last_reading(sighting: Sighting, last: Sighting, asset: Asset) -> Iterato
 def _margin(sighting: Sighting) -> float:
     """What is left before the limit, in the subject's own measure. NaN with no limit."""
     match found := sighting.found:
-        case Crack(critical_length_mm=limit):
-            return math.nan if limit is None else limit - found.length_mm
+        case Crack(critical_size_mm=limit):
+            return math.nan if limit is None else limit - found.size_mm
         case WallPoint(min_thickness_mm=limit):
             return math.nan if limit is None else found.thickness_mm - limit
         case Strength():

@@ -22,7 +22,7 @@ from resurs.results.strength import Strength, WallPoint
 from resurs.site import Site
 from resurs.store import Store
 
-_MEASURED = Quantity.THICKNESS, Quantity.HARDNESS, Quantity.CRACK_LENGTH
+_MEASURED = Quantity.THICKNESS, Quantity.HARDNESS, Quantity.CRACK_LENGTH, Quantity.CRACK_DEPTH
 
 
 class Subject(StrEnum):
@@ -38,6 +38,7 @@ class Watch(NamedTuple):
     asset: str
     point: str
     renewals: int
+    by_depth: bool = False  # a crack's first depth begins another, too
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +107,7 @@ def _sightings(result: Assessment, cuts: Sequence[Baseline]) -> Iterator[tuple[W
     for crack in result.cracks:
         renewed = sum(cut.point is None or fold(cut.point) == fold(crack.point) for cut in past)
         sighting = Sighting(result.as_of, crack.measured_at, crack, result.gamma, bands.get(crack.point))
-        yield Watch(Subject.CRACK, result.asset, crack.point, renewed), sighting
+        yield Watch(Subject.CRACK, result.asset, crack.point, renewed, bool(crack.surface)), sighting
     for point in result.detail.points:
         sighting = Sighting(result.as_of, point.measured_at, point, result.gamma)
         yield Watch(Subject.WALL, result.asset, point.point, replaced), sighting

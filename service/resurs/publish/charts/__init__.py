@@ -7,8 +7,13 @@ from resurs.publish.charts.canvas import Chart
 from resurs.publish.charts.cracks import crack_chart
 from resurs.publish.charts.life import life_chart, survival_chart
 from resurs.publish.charts.pressure import pressure_chart
+<<<<<<< ours
 from resurs.publish.charts.strength import probability_chart, stress_chart
 from resurs.publish.charts.wall import wall_charts
+=======
+from resurs.publish.charts.strength import probability_chart, stress_chart, thickness_chart
+from resurs.publish.charts.surface_cracks import diagram_chart
+>>>>>>> theirs
 from resurs.publish.dossier import Dossier
 
 _CRACKS_DRAWN = 4
@@ -16,8 +21,15 @@ _CRACKS_DRAWN = 4
 
 def draw_charts(dossier: Dossier) -> list[Chart]:
     """Those that have something to show, and first those of what governs."""
+    drawn = dossier.cracks[:_CRACKS_DRAWN]
     by_mechanism: dict[str, Sequence[Chart | None]] = {
-        "cracks": [crack_chart(dossier, crack) for crack in dossier.cracks[:_CRACKS_DRAWN]],
+        "cracks": [crack_chart(dossier, crack) for crack in drawn if not crack.surface],
+        "surface_cracks": [
+            chart
+            for crack in drawn
+            if crack.surface
+            for chart in (crack_chart(dossier, crack), diagram_chart(crack))
+        ],
         "strength": [stress_chart(dossier), probability_chart(dossier)],
         "wall": wall_charts(dossier),
         "pressure": [pressure_chart(dossier)],
