@@ -7,13 +7,9 @@ from resurs.publish.charts.canvas import Chart
 from resurs.publish.charts.cracks import crack_chart
 from resurs.publish.charts.life import life_chart, survival_chart
 from resurs.publish.charts.pressure import pressure_chart
-<<<<<<< ours
 from resurs.publish.charts.strength import probability_chart, stress_chart
-from resurs.publish.charts.wall import wall_charts
-=======
-from resurs.publish.charts.strength import probability_chart, stress_chart, thickness_chart
 from resurs.publish.charts.surface_cracks import diagram_chart
->>>>>>> theirs
+from resurs.publish.charts.wall import wall_charts
 from resurs.publish.dossier import Dossier
 
 _CRACKS_DRAWN = 4
