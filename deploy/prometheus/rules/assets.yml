@@ -10,13 +10,24 @@ groups:
           max by (asset, alert, severity) (resurs_alert)
           or (0 * asset:resurs_alert:held unless on () resurs_oldest_assessment_timestamp_seconds)
 
-      # How far each crack reaches towards its critical length, as read or as forecast. Summaries rank cracks by it.
+      # A crack's size is its depth where it has one, and else its length.
+      - record: asset_point:resurs_crack_size:meters
+        expr: max by (asset, point) (resurs_crack_depth_meters or resurs_crack_length_meters)
+      - record: asset_point:resurs_crack_forecast_size:meters
+        expr: max by (asset, point) (resurs_crack_forecast_depth_meters or resurs_crack_forecast_length_meters)
+      - record: asset_point:resurs_crack_critical_size:meters
+        expr: |
+          min by (asset, point) (
+            resurs_crack_critical_depth_meters or (resurs_crack_critical_length_meters unless resurs_crack_depth_meters)
+          )
+
+      # How far each crack reaches towards its critical size, as read or as forecast. Summaries rank cracks by it.
       - record: asset_point:resurs_crack_reach:ratio
         expr: |
-          max by (asset, point) (
-            (resurs_crack_forecast_length_meters > resurs_crack_length_meters or resurs_crack_length_meters)
-            / resurs_crack_critical_length_meters
-          )
+          (
+            asset_point:resurs_crack_forecast_size:meters > asset_point:resurs_crack_size:meters
+            or asset_point:resurs_crack_size:meters
+          ) / asset_point:resurs_crack_critical_size:meters
 
       - alert: ReliabilityBelowGamma
         expr: asset:resurs_alert:held{alert="ReliabilityBelowGamma"}
@@ -40,15 +51,15 @@ groups:
         annotations:
           <<: *common
           summary: >-
-            {{ $labels.asset }}: a crack is at its critical length, as read or as projected to now.
+            {{ $labels.asset }}: a crack is at its critical size, as read or as projected to now.
             {{- range printf "sort_desc(topk(3, asset_point:resurs_crack_reach:ratio{asset=%q}))" $labels.asset | query }}
             {{- $of := printf "{asset=%q,point=%q}" $labels.asset .Labels.point }}
             {{ or .Labels.point "The crack" }}:
-            {{- range print "1000 * max(resurs_crack_length_meters" $of ")" | query }}
-            read {{ printf "%.4g" .Value }} mm,{{ end }}
-            {{- range print "1000 * max(resurs_crack_forecast_length_meters" $of ")" | query }}
+            {{- range print "1000 * asset_point:resurs_crack_size:meters" $of | query }}
+            read {{ printf "%.4g" .Value }} mm{{ if print "resurs_crack_depth_meters" $of | query }} deep{{ end }},{{ end }}
+            {{- range print "1000 * asset_point:resurs_crack_forecast_size:meters" $of | query }}
             forecast {{ printf "%.4g" .Value }} mm,{{ end }}
-            {{- range print "1000 * min(resurs_crack_critical_length_meters" $of ")" | query }}
+            {{- range print "1000 * asset_point:resurs_crack_critical_size:meters" $of | query }}
             critical {{ printf "%.4g" .Value }} mm.{{ end }}
             {{- end }}
 
@@ -84,15 +95,15 @@ groups:
         annotations:
           <<: *common
           summary: >-
-            {{ $labels.asset }}: a crack is near its critical length, as read or as forecast.
+            {{ $labels.asset }}: a crack is near its critical size, as read or as forecast.
             {{- range printf "sort_desc(topk(3, asset_point:resurs_crack_reach:ratio{asset=%q}))" $labels.asset | query }}
             {{- $of := printf "{asset=%q,point=%q}" $labels.asset .Labels.point }}
             {{ or .Labels.point "The crack" }}:
-            {{- range print "1000 * max(resurs_crack_length_meters" $of ")" | query }}
-            read {{ printf "%.4g" .Value }} mm,{{ end }}
-            {{- range print "1000 * max(resurs_crack_forecast_length_meters" $of ")" | query }}
+            {{- range print "1000 * asset_point:resurs_crack_size:meters" $of | query }}
+            read {{ printf "%.4g" .Value }} mm{{ if print "resurs_crack_depth_meters" $of | query }} deep{{ end }},{{ end }}
+            {{- range print "1000 * asset_point:resurs_crack_forecast_size:meters" $of | query }}
             forecast {{ printf "%.4g" .Value }} mm,{{ end }}
-            {{- range print "1000 * min(resurs_crack_critical_length_meters" $of ")" | query }}
+            {{- range print "1000 * asset_point:resurs_crack_critical_size:meters" $of | query }}
             critical {{ printf "%.4g" .Value }} mm.{{ end }}
             {{- end }}
 

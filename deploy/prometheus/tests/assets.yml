@@ -111,13 +111,13 @@ tests:
           - exp_labels: {asset: A, alert: CrackCritical, severity: critical}
             exp_annotations:
               summary: >-
-                A: a crack is at its critical length, as read or as projected to now. The crack: read 15.2 mm,
+                A: a crack is at its critical size, as read or as projected to now. The crack: read 15.2 mm,
                 critical 15 mm.
               description: The asset's page in Resurs gives the reason and the workings.
               runbook_url: /user/runbook.md#crackcritical
           - exp_labels: {asset: B, alert: CrackCritical, severity: critical}
             exp_annotations:
-              summary: 'B: a crack is at its critical length, as read or as projected to now.'
+              summary: 'B: a crack is at its critical size, as read or as projected to now.'
               description: The asset's page in Resurs gives the reason and the workings.
               runbook_url: /user/runbook.md#crackcritical
 
@@ -193,6 +193,9 @@ tests:
       - {series: 'resurs_crack_forecast_length_meters{asset="A",point="weld-2"}', values: '0.014'}
       - {series: 'resurs_crack_critical_length_meters{asset="A",point="weld-2"}', values: '0.015'}
       - {series: 'resurs_crack_length_meters{asset="A",point="weld-3"}', values: '0.002'}
+      - {series: 'resurs_crack_length_meters{asset="A",point="weld-4"}', values: '0.03'}
+      - {series: 'resurs_crack_depth_meters{asset="A",point="weld-4"}', values: '0.002'}
+      - {series: 'resurs_crack_critical_depth_meters{asset="A",point="weld-4"}', values: '0.008'}
     alert_rule_test:
       - eval_time: 0m
         alertname: CrackNearCritical
@@ -200,13 +203,14 @@ tests:
           - exp_labels: {asset: A, alert: CrackNearCritical, severity: warning}
             exp_annotations:
               summary: >-
-                A: a crack is near its critical length, as read or as forecast. weld-2: read 4 mm, forecast 14 mm,
+                A: a crack is near its critical size, as read or as forecast. weld-2: read 4 mm, forecast 14 mm,
                 critical 15 mm. weld-1: read 9 mm, forecast 9.1 mm, critical 15 mm.
+                weld-4: read 2 mm deep, critical 8 mm.
               description: The asset's page in Resurs gives the reason and the workings.
               runbook_url: /user/runbook.md#cracknearcritical
           - exp_labels: {asset: B, alert: CrackNearCritical, severity: warning}
             exp_annotations:
-              summary: 'B: a crack is near its critical length, as read or as forecast.'
+              summary: 'B: a crack is near its critical size, as read or as forecast.'
               description: The asset's page in Resurs gives the reason and the workings.
               runbook_url: /user/runbook.md#cracknearcritical
 
@@ -311,7 +315,7 @@ tests:
           - exp_labels: {asset: A, alert: CrackNearCritical, severity: warning}
             exp_annotations:
               summary: >-
-                A: a crack is near its critical length, as read or as forecast. w: read 13 mm, critical 15 mm.
+                A: a crack is near its critical size, as read or as forecast. w: read 13 mm, critical 15 mm.
               description: The asset's page in Resurs gives the reason and the workings.
               runbook_url: /user/runbook.md#cracknearcritical
 
@@ -328,7 +332,7 @@ tests:
           - exp_labels: {asset: 'O"dd\ {{ 1 }} $x', alert: CrackNearCritical, severity: warning}
             exp_annotations:
               summary: >-
-                O"dd\ {{ 1 }} $x: a crack is near its critical length, as read or as forecast. "}\: read 13 mm,
+                O"dd\ {{ 1 }} $x: a crack is near its critical size, as read or as forecast. "}\: read 13 mm,
                 critical 15 mm.
               description: The asset's page in Resurs gives the reason and the workings.
               runbook_url: /user/runbook.md#cracknearcritical

@@ -10,6 +10,7 @@ _NAMES = (
     "wall",
     "metal_loss",
     "cracks",
+    "surface_cracks",
     "pressure",
     "fleet",
     "assigned_life",

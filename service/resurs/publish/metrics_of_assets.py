@@ -102,6 +102,11 @@ FAMILIES = (
     _of_cracks("crack_length_meters", "The crack's last length.", "length_mm", _MM),
     _of_cracks("crack_forecast_length_meters", "Its length at the horizon.", "forecast_length_mm", _MM),
     _of_cracks("crack_critical_length_meters", "Its critical length.", "critical_length_mm", _MM),
+    _of_cracks("crack_depth_meters", "A surface crack's last depth.", "surface.depth_mm", _MM),
+    _of_cracks("crack_forecast_depth_meters", "Its depth at the horizon.", "surface.forecast_depth_mm", _MM),
+    _of_cracks("crack_critical_depth_meters", "Its critical depth.", "surface.critical_depth_mm", _MM),
+    _of_cracks("crack_usage_ratio", "Its usage: it fails at 1.", "surface.usage", 1),
+    _of_cracks("crack_failure_pressure_pascals", "It fails at this.", "surface.failure_pressure_mpa", 1e6),
     _of_metal_loss(
         "metal_loss_safe_pressure_pascals", "A thinned area's safe pressure, now.", "safe_pressure_now_mpa"
     ),

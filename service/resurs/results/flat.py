@@ -28,6 +28,10 @@ def _of(part: Callable[[Assessment], object], name: str) -> Callable[[Assessment
     return lambda assessment: getattr(part(assessment), name, None)
 
 
+def _surface(assessment: Assessment) -> object:
+    return getattr(_worst_crack(assessment), "surface", None)
+
+
 def _crack_life(assessment: Assessment) -> object:
     return getattr(_worst_crack(assessment), "life_years", None)
 
@@ -64,6 +68,10 @@ _CELLS: dict[str, Callable[[Assessment], Cell]] = {
     "crack_critical_length_mm": _of(_worst_crack, "critical_length_mm"),
     "crack_life_low_years": _of(_crack_life, "low"),
     "crack_life_median_years": _of(_crack_life, "median"),
+    **{
+        f"crack_{name}": _of(_surface, name)
+        for name in ("depth_mm", "critical_depth_mm", "usage", "failure_pressure_mpa")
+    },
     "fleet_mean_residual_life_years": _of(_fleet, "mean_residual_life_years"),
     "fleet_gamma_residual_life_years": _of(_fleet, "gamma_residual_life_years"),
     "fleet_gamma_residual_life_low_years": _of(_fleet, "gamma_residual_life_low_years"),
