@@ -42,7 +42,9 @@ class LeaderJobs:
             self._cluster.check()
 
     def export(self) -> None:
-        if self._term and self._assessments.complete:
+        if self._term is None:
+            self._snapshots.reset()  # on this job's own thread, so that no late failure outlasts it
+        elif self._assessments.complete:
             self._snapshots.run()
 
     def close(self) -> None:
@@ -68,4 +70,3 @@ class LeaderJobs:
             log.info("This scheduler stands by")
             self._term = None
             self._assessments.reset()
-            self._snapshots.reset()
