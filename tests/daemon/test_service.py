@@ -12,16 +12,16 @@ from resurs.records import Event, EventType, Selection
 from resurs.settings import Address
 from resurs.site import load_site
 from tests.support.batches import survey
-from tests.support.daemons import JSON_ONLY, TODAY, Clock, alerts, metric, wait_for_alerts
+from tests.support.daemons import JSON_ONLY, SOUND_PIPES, TODAY, Clock, alerts, metric, wait_for_alerts
 from tests.support.mqtt import publish
-from tests.support.sites import PIPES, get, put, write_site
+from tests.support.sites import get, put, write_site
 from tests.support.waiting import wait_for
 
 SOUND = survey("N2-101", "thickness", TODAY, [10] * 10) + survey("N2-101", "hardness", TODAY, [174] * 10)
 
 
 def test_assessments_follow_readings_corrections_and_events(tmp_path, store_url):
-    with Daemon(load_site(write_site(tmp_path, JSON_ONLY + PIPES, store_url)), clock=Clock()) as daemon:
+    with Daemon(load_site(write_site(tmp_path, JSON_ONLY + SOUND_PIPES, store_url)), clock=Clock()) as daemon:
         wait_for_alerts(daemon, "N2-101", {"NotAssessed"})
         put(daemon.store, SOUND)
         wait_for_alerts(daemon, "N2-101", set())
@@ -40,7 +40,7 @@ def test_assessments_follow_readings_corrections_and_events(tmp_path, store_url)
 
 
 def test_time_passing_alone_raises_an_alert(tmp_path):
-    clock, settings = Clock(), '[assess]\nevery = "0.1 s"\n' + JSON_ONLY + PIPES
+    clock, settings = Clock(), '[assess]\nevery = "0.1 s"\n' + JSON_ONLY + SOUND_PIPES
     with Daemon(load_site(write_site(tmp_path, settings)), clock=clock) as daemon:
         put(daemon.store, SOUND)
         wait_for_alerts(daemon, "N2-101", set())
@@ -49,7 +49,7 @@ def test_time_passing_alone_raises_an_alert(tmp_path):
 
 
 def test_snapshots_keep_their_schedule_across_restarts(tmp_path):
-    clock, site = Clock(), load_site(write_site(tmp_path, JSON_ONLY + PIPES))
+    clock, site = Clock(), load_site(write_site(tmp_path, JSON_ONLY + SOUND_PIPES))
     for hours, snapshots in [(0, 1), (23, 1), (25, 2)]:
         clock.time = TODAY + timedelta(hours=hours)
         with Daemon(site, clock=clock) as daemon:
@@ -58,15 +58,15 @@ def test_snapshots_keep_their_schedule_across_restarts(tmp_path):
 
 
 def test_a_changed_register_is_taken_up_and_an_invalid_one_is_not(tmp_path):
-    config = write_site(tmp_path, JSON_ONLY + PIPES)
+    config = write_site(tmp_path, JSON_ONLY + SOUND_PIPES)
     with Daemon(load_site(config), clock=Clock()) as daemon:
         put(daemon.store, SOUND)
         wait_for_alerts(daemon, "N2-101", set())
-        write_site(tmp_path, JSON_ONLY + PIPES.replace("40 MPa", "40 MPaa"))
+        write_site(tmp_path, JSON_ONLY + SOUND_PIPES.replace("40 MPa", "40 MPaa"))
         wait_for(lambda: metric(daemon, "resurs_register_valid") == [0])
         assert daemon.site().register.find("N2-101").pressure_mpa == 40
 
-        write_site(tmp_path, JSON_ONLY + PIPES.replace("40 MPa", "50 MPa").replace("W-7", "W-8"))
+        write_site(tmp_path, JSON_ONLY + SOUND_PIPES.replace("40 MPa", "50 MPa").replace("W-7", "W-8"))
         wait_for(lambda: "ReliabilityBelowGamma" in alerts(daemon, "N2-101"))
         assert metric(daemon, "resurs_register_valid") == [1]
         assert sorted(daemon.store.results.current()) == ["N2-101", "W-8"]
@@ -75,9 +75,9 @@ def test_a_changed_register_is_taken_up_and_an_invalid_one_is_not(tmp_path):
 def test_a_new_mqtt_mapping_is_taken_up_without_a_new_connection(tmp_path, mosquitto, caplog):
     mqtt = f'[mqtt]\nurl = "{mosquitto.url}"\n'
     mapping = '[[mqtt.mapping]]\ntopic = "plant/{asset}"\nquantity = "crack_length"\nvalue_field = "mm"\n'
-    with Daemon(load_site(write_site(tmp_path, mqtt + JSON_ONLY + PIPES))) as daemon:
+    with Daemon(load_site(write_site(tmp_path, mqtt + JSON_ONLY + SOUND_PIPES))) as daemon:
         wait_for(lambda: not daemon.problems())
-        write_site(tmp_path, mqtt + mapping + 'time_field = "at"\n' + JSON_ONLY + PIPES)
+        write_site(tmp_path, mqtt + mapping + 'time_field = "at"\n' + JSON_ONLY + SOUND_PIPES)
         publish(mosquitto, [("plant/W-7", '{"mm": 3, "at": "2024-05-15T10:00:00Z"}')], retain=True)
         wait_for(lambda: "CrackCritical" in (alerts(daemon, "W-7") or ()))
         assert metric(daemon, "resurs_mqtt_disconnects_total") == [0]
@@ -86,7 +86,7 @@ def test_a_new_mqtt_mapping_is_taken_up_without_a_new_connection(tmp_path, mosqu
 
 def test_a_failing_job_shows_and_recovers(tmp_path):
     (tmp_path / "snapshots").write_text("a file in the folder's place")
-    with Daemon(load_site(write_site(tmp_path, JSON_ONLY + PIPES))) as daemon:
+    with Daemon(load_site(write_site(tmp_path, JSON_ONLY + SOUND_PIPES))) as daemon:
         wait_for(lambda: metric(daemon, "resurs_job_up", task="export") == [0])
         assert metric(daemon, "resurs_job_up", task="assess_all") == [1]
         (tmp_path / "snapshots").unlink()
@@ -97,7 +97,7 @@ def test_no_snapshot_passes_old_results_for_new(tmp_path, monkeypatch):
     def full(_):
         raise StoreUnavailableError("full")
 
-    clock, settings = Clock(), '[assess]\nevery = "0.1 s"\n' + JSON_ONLY + PIPES
+    clock, settings = Clock(), '[assess]\nevery = "0.1 s"\n' + JSON_ONLY + SOUND_PIPES
     with Daemon(load_site(write_site(tmp_path, settings)), clock=clock) as daemon:
         wait_for(lambda: daemon.store.agenda.last_done("export"))
         with monkeypatch.context() as patch:
@@ -112,7 +112,7 @@ def test_no_snapshot_passes_old_results_for_new(tmp_path, monkeypatch):
 
 
 def test_a_file_in_the_inbox_is_assessed(tmp_path):
-    settings = '[csv]\ninbox = "inbox"\nsettle = "0.1 s"\n' + JSON_ONLY + PIPES
+    settings = '[csv]\ninbox = "inbox"\nsettle = "0.1 s"\n' + JSON_ONLY + SOUND_PIPES
     with Daemon(load_site(write_site(tmp_path, settings))) as daemon:
         wait_for((tmp_path / "inbox").exists)
         (tmp_path / "inbox" / "a.csv").write_text(

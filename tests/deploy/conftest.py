@@ -8,8 +8,11 @@ def pytest_configure(config):
     config.addinivalue_line("filterwarnings", "ignore:Prefer using dashboardv2")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def stack():
-    """Tests share it, so each keeps to assets of its own and leaves every service running."""
+    """Tests share it, so each keeps to assets of its own and leaves every service running.
+
+    It stops after the last test of this folder, because its sensors and scrapes would slow all the others.
+    """
     with Monitored() as monitored:
         yield monitored.start()

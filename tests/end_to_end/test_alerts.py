@@ -5,9 +5,10 @@ import subprocess
 from datetime import timedelta
 
 from resurs.clock import iso, now
+from tests.support.daemons import SOUND_PIPES
 from tests.support.mqtt import publish
 from tests.support.servers import program
-from tests.support.sites import PIPES, Served, resurs
+from tests.support.sites import Served, resurs
 from tests.support.waiting import wait_for
 
 
@@ -26,7 +27,7 @@ def survey(days_ago, thickness_mm):
 
 
 def test_a_thinning_wall_and_a_growing_crack_raise_their_alerts(tmp_path, mosquitto):
-    with Served(tmp_path, f'[mqtt]\nurl = "{mosquitto.url}"\n{PIPES}') as daemon:
+    with Served(tmp_path, f'[mqtt]\nurl = "{mosquitto.url}"\n{SOUND_PIPES}') as daemon:
         daemon.wait_until_ready()
         sound = [*survey(200, 10.0), message("W-7/crack_length", 30, weld=1.0)]
         publish(mosquitto, sound)

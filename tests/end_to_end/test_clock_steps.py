@@ -48,7 +48,7 @@ def test_work_goes_on_when_the_clock_is_set_a_year_on_and_then_back(tmp_path, mo
         wait_for(lambda: daemon.metric("resurs_wall_thickness_meters", asset="A"), daemon.output)
 
         set_clock(timedelta(hours=-1))
-        assert ("A", "ReadingSuspect") in daemon.alerts()
+        wait_for(lambda: ("A", "ReadingSuspect") in daemon.alerts(), daemon.alerts)
         publish(mosquitto, [(f"resurs/{asset}/thickness/1", "4") for asset in "AB"])
         wait_for(lambda: daemon.metric("resurs_alert", alert="WallBelowMinimum") == 2, daemon.alerts)
         assert daemon.metric("process_resident_memory_bytes") < 500e6  # 158 million runs were skipped

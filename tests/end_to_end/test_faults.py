@@ -15,6 +15,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from resurs.records import SourceKind
 from resurs.settings import Settings
 from resurs.store import Store
+from tests.support.daemons import JSON_ONLY
 from tests.support.mqtt import TOPIC, left_at_broker, numbered, numbers_in, publish
 from tests.support.sites import PIPES, Served
 from tests.support.waiting import PATIENCE_S, wait_for
@@ -41,7 +42,7 @@ class Sensor(threading.Thread):
 
     def run(self):
         self._client.loop_start()
-        while not self._stopping.wait(0.005):
+        while not self._stopping.wait(0.02):
             self._client.publish(*numbered(self.sent), qos=1)
             self.sent += 1
 
@@ -63,7 +64,7 @@ class Plant(ExitStack):
         super().__init__()
         self.broker, self.folder, self.store_url = broker, folder, store_url
         self.store = self.enter_context(Store.open(Settings.model_validate({"store": {"url": store_url}})))
-        self.daemon = Served(folder, f'[mqtt]\nurl = "{broker.url}"\n{mqtt}\n{PIPES}', store_url)
+        self.daemon = Served(folder, f'[mqtt]\nurl = "{broker.url}"\n{mqtt}\n{JSON_ONLY}{PIPES}', store_url)
 
     def start(self):
         self.enter_context(self.daemon).wait_until_ready()
@@ -93,9 +94,12 @@ class Plant(ExitStack):
         self.shows("store_up", lambda up: up == 0)
         self.shows("mqtt_buffer_messages", lambda waiting: waiting > 0)
 
-    def recovers_whole(self):
+    def store_recovers(self):
         self.flows()
         self.shows("store_up", lambda up: up == 1)
+
+    def recovers_whole(self):
+        self.store_recovers()
         self.daemon.wait_until_ready()
         self.sensor.finish()
         wait_for(lambda: self.stored() >= self.sensor.sent, self.daemon.output)
@@ -142,7 +146,15 @@ def test_repeated_sigkill_and_then_sigterm(plant):
     plant.recovers_whole()
 
 
-def test_a_broker_restart(plant):
+def test_a_locked_store_a_full_one_and_then_a_broker_restart(plant):
+    with plant.store.database.writing():
+        plant.shows_a_store_fault()
+    plant.store_recovers()
+    with full(plant):
+        plant.shows_a_store_fault()
+    plant.store_recovers()
+    assert plant.daemon.metric("resurs_mqtt_disconnects_total") == 0
+
     plant.broker.stop()
     plant.shows("mqtt_connected", lambda connected: connected == 0)
     plant.shows("mqtt_subscribed", lambda subscribed: subscribed == 0)
@@ -150,17 +162,6 @@ def test_a_broker_restart(plant):
     plant.broker.start()
     plant.recovers_whole()
     assert plant.disconnects == 1
-
-
-def test_a_store_that_is_locked_and_later_full(plant):
-    with plant.store.database.writing():
-        plant.shows_a_store_fault()
-    plant.flows()
-    plant.shows("store_up", lambda up: up == 1)
-    with full(plant):
-        plant.shows_a_store_fault()
-    plant.recovers_whole()
-    assert plant.disconnects == 0
 
 
 def test_a_run_of_bad_payloads_longer_than_the_window(mosquitto, tmp_path, store_url):

@@ -10,11 +10,13 @@ from resurs.health import Health
 from resurs.site import load_site
 from resurs.store import Store
 from tests.support.batches import at
-from tests.support.sites import get, samples
+from tests.support.sites import PIPES, get, samples
 from tests.support.waiting import wait_for
 
 TODAY = at("2024-05-15")
 JSON_ONLY = '[export]\nformats = ["json"]\n'
+# With a stated minimum, a new N2-101 raises no alert.
+SOUND_PIPES = PIPES.replace("gamma = 0.98", 'gamma = 0.98\nmin_thickness = "8.2 mm"')
 
 
 class Clock:

@@ -1,8 +1,10 @@
 """Waits for conditions."""
 
+import os
 import time
 
-PATIENCE_S = 240  # it only bounds a failure, so it allows for a machine that is many times slower than usual
+# It only bounds a failure, so it allows for a machine that is many times slower than usual.
+PATIENCE_S = float(os.environ.get("TEST_PATIENCE_S", 240))
 
 
 def wait_for(condition, what="the condition", timeout_s=PATIENCE_S):
