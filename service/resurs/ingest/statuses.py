@@ -13,7 +13,7 @@ def word_set(words: str) -> frozenset[str]:
 
 
 # A status may be named for what is good (valid = true) or for what is bad (error = false).
-_NAMED_FOR_GOOD = word_set("valid validity ok good healthy достоверность достоверно")
+_NAMED_FOR_GOOD = word_set("valid validity ok good healthy success coupled достоверность достоверно")
 _NAMED_FOR_BAD = word_set(
     "error errors err fault faults faulty invalid bad failed failure questionable suspect stale substituted "
     "simulated flag flags ошибка сбой"
@@ -33,6 +33,15 @@ _BAD = word_set("bad invalid error fault faulty uncertain questionable unreliabl
 _DOUBT = _NAMED_FOR_BAD | _BAD | word_set("not no signal echo amplitude coupling quality confidence не")
 _GOOD_QUALITY = word_set("192 216")  # classic OPC and Sparkplug
 _GOOD_STATUS = word_set("0 192 200")  # OPC UA and most firmware, classic OPC, HTTP
+_FAULTS = (_BAD | _NAMED_FOR_BAD | word_set("fail nok ng los offline disconnected timeout lost")) - {"flag"}
+_LACKING = word_set("no not low weak poor не нет")
+_NEEDED = word_set(
+    "ok good valid signal echo amplitude coupling quality confidence data reading connected ready calibrated "
+    "сигнала контакта данных"
+)
+_FAULT_CODE = re.compile(r"e-?\d+|-\d+|[45]\d\d|0x[48c][0-9a-f]{7}")  # firmware, HTTP, Sparkplug, OPC UA
+_OPC_UA_NOT_GOOD = range(2**30, 2**32)
+_POOR_QUALITY = re.compile(r"0|0\.[0-4]\d*|[1-4]\d(\.\d+)?|64|68")  # a score under a half; classic OPC
 
 
 @lru_cache(maxsize=4096)
@@ -68,6 +77,29 @@ def is_good(name: str, status: object, good: Collection[object] = ()) -> bool:
     if _QUALITY.isdisjoint(named):
         return text in _GOOD_STATUS
     return text in _GOOD_QUALITY or bool(_SCORE.fullmatch(text))
+
+
+def is_bad(name: str, status: object) -> bool:
+    """Whether the status is known to speak against its reading. A maker's own code is neither good nor bad.
+
+    >>> is_bad("status", "no echo"), is_bad("valid", 0), is_bad("status", 1), is_bad("state", "sleep")
+    (True, True, False, False)
+    """
+    if is_good(name, status):
+        return False
+    text, named, said = _spelling(status), set(words_of(name[:200])), set(words_of(str(status)[:200]))
+    if said & _FAULTS or (said & _LACKING and said & _NEEDED) or _FAULT_CODE.fullmatch(text):
+        return True
+    if named & _NAMED_FOR_BAD:
+        tally = "errors" in named and text.isdecimal()  # since the device started, for all we know
+        return not tally and bool(named & _NAMED_FOR_BAD - {"flag", "flags"})
+    if named & _NAMED_FOR_GOOD:
+        return text in _NO
+    if text.isdecimal() and int(text) in _OPC_UA_NOT_GOOD:
+        return True
+    return (text == "false" and "state" not in named) or bool(
+        named & _QUALITY and _POOR_QUALITY.fullmatch(text)
+    )
 
 
 def says_bad(text: str) -> bool:

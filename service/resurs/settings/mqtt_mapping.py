@@ -94,6 +94,8 @@ class MessageMapping(PayloadOptions):
         if not isinstance(table, dict) or not (fields := _RECORD_FIELDS.get(str(table.get("format")))):
             return table
         named = fields | {"tag_field": "name", "time_optional": True}
+        if table["format"] == "sparkplug":
+            named["status_field"] = "Quality"
         if given := sorted(table.keys() & named.keys()):
             raise ValueError(f"leave {given[0]} out: format {table['format']!r} settles it")
         if "scale" in table or "offset" in table:  # the sender's unit is then that of the raw number

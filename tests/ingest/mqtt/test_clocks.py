@@ -83,6 +83,13 @@ def test_true_backfill_is_stored(feed):
     assert not faults_in(feed.store)
 
 
+def test_one_bad_echo_in_a_log_does_not_hold_back_the_rest(feed):
+    values = [9.2, 4.6, 9.1, 9.2, 4.5, 9.1]
+    stored = [feed.send(at(feed.now - timedelta(days=9 - n), value))[0] for n, value in enumerate(values)]
+    assert stored == [1, 0, 1, 1, 0, 1]
+    assert CLOCK in faults_in(feed.store)
+
+
 def test_a_reading_stored_while_the_hosts_clock_was_fast_does_not_make_later_ones_late(feed):
     feed.wait(days=365)
     feed.send(at(feed.now, 9.0))

@@ -1,11 +1,8 @@
 """Every field of a message has a role, is harmless, or has the message refused."""
 
-import random
-import string
-
 import pytest
 
-from tests.support.mqtt import read
+from tests.support.mqtt import Feed, faults_in, read
 
 TEN = "2024-05-15T10:00:00Z"
 TEN_S = 1_715_767_200
@@ -51,6 +48,7 @@ def test_a_time_under_another_name_is_the_readings(route, fields):
         {"created_at": TEN},
         {"last_sent": TEN},
         {"x": TEN_S},
+        {"alarm_time": TEN},
         {"zeit": "15.05.2024 10:00"},
         {"scan": {"begun": TEN}, "sent_at": TEN},
         {"ts": TEN, "date": "2024-05-14T00:00:00Z"},
@@ -70,7 +68,9 @@ def test_a_unit_under_another_name_is_the_readings(route, key):
 
 
 @either
-@pytest.mark.parametrize("fields", [{"dim": "in"}, {"x": {"y": "mil"}}, {"units": "in", "uom": "cm"}])
+@pytest.mark.parametrize(
+    "fields", [{"dim": "in"}, {"config": {"unit": "in"}}, {"x": {"y": "mil"}}, {"units": "in", "uom": "cm"}]
+)
 def test_a_field_that_may_be_the_unit_stops_the_default(route, fields):
     rows, [reason] = route({"time": TEN, "value": 0.25} | fields)
     assert not rows
@@ -94,9 +94,9 @@ def test_fields_go_with_the_value_that_they_name():
         "t": 21,
     }
     assert mapped(payload, value_field="wall") == ([("p1", None, 9.6)], [])
-    payload = {"mm": {"a": 9.6, "b": 9.5}, "status": {"a": 0, "b": 7}}
+    payload = {"mm": {"a": 9.6, "b": 9.5}, "status": {"a": 0, "b": -7}}
     rows, [reason] = mapped(payload, value_field="mm.{point}", point="{point}")
-    assert (rows, "'status.b' = 7" in reason) == ([("a", None, 9.6)], True)
+    assert (rows, "'status.b' = -7" in reason) == ([("a", None, 9.6)], True)
 
 
 @either
@@ -105,6 +105,7 @@ def test_fields_go_with_the_value_that_they_name():
     [
         {"status": "BAD"},
         {"quality": 0},
+        {"success": False},
         {"valid": False},
         {"errorCode": 17},
         {"diag": {"state": "no echo"}},
@@ -130,6 +131,7 @@ def test_opc_ua_gives_no_status_where_it_is_good():
 
 def test_the_user_says_which_statuses_are_good():
     assert standard({"value": 9.6, "status": 1}, good_status=[1]) == ([("p1", None, 9.6)], [])
+    assert not standard({"value": 9.6, "status": 2}, good_status=[1])[0]
     payload = {"v": [9.6, 1.1], "s": ["A", "F"]}
     rows, [reason] = mapped(payload, value_field="v[{i}]", status_field="s[{i}]", good_status="A")
     assert (rows, "'F'" in reason) == ([("p1", None, 9.6)], True)
@@ -163,16 +165,60 @@ def test_what_devices_usually_add_is_harmless(route):
     assert route({"time": TEN, "value": 9.6} | extras) == ([("p1", TEN, 9.6)], [])
 
 
-def test_no_thin_number_under_a_name_of_unknown_meaning_is_passed_over():
-    chance = random.Random(1)
-    names = ["min_reading", "value2", "ch2", "sensor", "remaining", "wall", "Мин"]
-    names += ["x" + "".join(chance.choices(string.ascii_lowercase, k=6)) for _ in range(100)]
-    for name in names:
-        thin = round(chance.uniform(0.01, 6.9), 2)
-        field = chance.choice([thin, [9.7, thin], {"a": thin}] + [str(thin)] * (name != "sensor"))
-        rows, [reason] = standard({"time": TEN, "value": 9.6, name: field})
-        assert rows == [("p1", TEN, 9.6)]
-        assert "could be a reading too" in reason, name
+@either
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"status": 1, "state": "sleep", "quality": 87, "flags": 4, "health": 98, "ntp_status": "synced"},
+        {"status": "no alarm", "last_error": "timeout", "error_pct": 1, "heater_status": False},
+        {"extra": 1, "vbus": 5.0, "sats": 7, "hum": 12.0, "accel": {"x": 0.01, "z": 9.81}, "position": 2.5},
+        {"min": 9.5, "max": 12, "thickness_in": 0.378, "wall_loss": 0.4, "age_min": 3},
+        {"run_time": 1500, "time_zone": "UTC", "time_synced": False, "app": "1.2.10", "lot": 20230115},
+        {"process_unit": "CDU-1", "compensation": "temperature"},
+    ],
+)
+def test_fields_that_say_nothing_against_the_value_cost_no_reading_and_no_alert(route, fields):
+    assert route({"value": 9.6} | fields) == ([("p1", None, 9.6)], [])
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        *(
+            {name: 6.1}
+            for name in ("min_reading", "value2", "ch2", "remaining", "wall_tee", "Мин", "Restwand")
+        ),
+        *(
+            {"min": "6.1"},
+            {"min_mils": 240},
+            {"min": 1},
+            {"readings": [9.7, 6.1]},
+            {"wall": {"a": 6.1}},
+            {"crack": 12},
+        ),
+    ],
+)
+def test_a_worse_reading_beside_the_value_is_not_passed_over(fields):
+    rows, [reason] = standard({"time": TEN, "value": 9.6} | fields)
+    assert rows == [("p1", TEN, 9.6)]
+    assert "could be a reading too" in reason
+
+
+@pytest.mark.parametrize("mapping", [[], [WALL | {"topic": "resurs/{asset}/#"}]])
+def test_channels_that_take_turns_at_one_point_alert_while_they_disagree(sqlite_store, mapping):
+    feed = Feed(sqlite_store, mapping=mapping)
+
+    def alerts(*readings):
+        standing = []
+        for channel, value in readings:
+            assert feed.send({"channel": channel, "value": value})[0] == 1
+            standing.append(bool(faults_in(feed.store)))
+            feed.wait(hours=6)
+        return standing
+
+    assert not any(alerts((1, 9.8), (2, 9.7), (3, 9.8), (1, 9.8), (2, 9.7)))
+    assert all(alerts((3, 6.1), (1, 9.8), (2, 9.7), (3, 6.1), (1, 9.8)))
+    assert alerts((1, 9.8)) == [False]
 
 
 def test_a_field_that_names_another_quantity_is_a_reject():
@@ -181,5 +227,5 @@ def test_a_field_that_names_another_quantity_is_a_reject():
 
 
 def test_ignore_settles_a_question():
-    payload = {"value": 9.6, "echo_2": 6.1, "when": TEN, "diag": {"state": 3}}
-    assert standard(payload, ignore=["echo_*", "when", "diag"]) == ([("p1", None, 9.6)], [])
+    payload = {"value": 9.6, "wall_2": 6.1, "when": TEN, "diag": {"state": "bad"}}
+    assert standard(payload, ignore=["wall_*", "when", "diag"]) == ([("p1", None, 9.6)], [])

@@ -42,6 +42,34 @@ def test_names_values_and_units_are_resolved():
     assert not reasons
 
 
+@pytest.mark.parametrize("name", ["valve-inlet", "pump", "low point of supply", "alarm bend"])
+@pytest.mark.parametrize("unit", [{}, {"u": "mm"}])
+def test_a_point_may_be_named_after_equipment(name, unit):
+    pack = [{"n": name, "v": 4.0} | unit, {"n": "battery_level", "v": 8}, {"n": "pump", "u": "Hz", "v": 5}]
+    assert read(pack, TOPIC) == ([("L", "thickness", name, None, 4.0)], [])
+
+
+def test_a_lone_record_may_have_its_whole_name_in_the_base():
+    pack = [{"bn": "ut7/battery", "v": 3.6}, {"bn": "ut7/temperature", "v": 21.5}, {"bn": "ut7/a", "v": 9.6}]
+    assert [row[1:3] for row in read(pack, TOPIC)[0]] == [("temperature", "ut7"), ("thickness", "ut7/a")]
+
+
+@pytest.mark.parametrize(
+    ("status", "stored"),
+    [({"n": "status", "vs": "bad"}, 0), ({"n": "valid", "vb": False}, 0), ({"n": "quality", "v": 192}, 1)],
+)
+def test_a_status_record_speaks_for_the_readings_of_its_time(status, stored):
+    rows, reasons = read([{"bt": 1778839200, "n": "p1", "v": 9.6}, status, {"n": "p2", "t": 60, "v": 9.5}])
+    assert ([row[2] for row in rows], len(reasons)) == (["p1"] * stored + ["p2"], 1 - stored)
+
+
+def test_what_only_resembles_senml_is_not_read_as_it():
+    mapping = [WALL | {"value_field": "v", "time_field": "t"}]
+    battery = [{"v": 9.6, "t": 1778839200, "bv": 3.6, "bt": 21}]
+    assert read(battery, TOPIC, mapping=mapping) == ([("L", "thickness", "", TEN, 9.6)], [])
+    assert "no 'value'" in read([{"v": 0.25, "unit": "in", "time": TEN}])[1][0]
+
+
 def test_a_small_time_counts_from_the_arrival():
     (_, _, _, past, _), (_, _, _, present, _) = read([{"n": "a", "t": -600, "v": 9.6}, {"n": "b", "v": 9.5}])[
         0

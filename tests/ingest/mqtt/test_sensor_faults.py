@@ -42,10 +42,10 @@ def test_a_fault_that_keeps_coming_back_must_stay_away_for_an_hour(feed):
 
 
 def test_a_retry_settles_a_fault_only_if_it_reads_the_message(feed):
-    feed.send({"value": 9.6, "status": 1, "time": "2026-05-15 12:00"})
-    Feed(feed.store, good_status=[1]).retry()
+    feed.send({"value": 9.6, "status": -1, "time": "2026-05-15 12:00"})
+    Feed(feed.store, good_status=[-1]).retry()
     assert "names no zone" in faults_in(feed.store)[REFUSED]
-    assert Feed(feed.store, good_status=[1], timezone="+03:00").retry().stored == 1
+    assert Feed(feed.store, good_status=[-1], timezone="+03:00").retry().stored == 1
     assert not faults_in(feed.store)
 
 

@@ -125,6 +125,23 @@ def test_a_birth_clears_a_death_and_a_stale_will_is_no_death(node):
     assert not faults_in(node.store)
 
 
+def test_a_nodes_new_birth_ends_its_devices_until_they_are_born_again(node):
+    birth = tahu.getNodeBirthPayload()
+    birth.timestamp += 5000
+    node.tell("NBIRTH", birth)
+    assert "not announced it again" in faults_in(node.store)[ELBOW]
+    assert node.tell("DDATA", message(6, (None, 1, 9.5)))[0] == 0
+    node.tell("DBIRTH", device_birth(second=7))
+    node.tell("NBIRTH", birth)  # as a broker replays one that was retained
+    assert not faults_in(node.store)
+
+
+def test_the_good_statuses_of_other_devices_do_not_hold_for_quality(sqlite_store):
+    node = Node(sqlite_store, mapping=[MAPPING], good_status=[0, 1])
+    node.be_born()
+    assert [node.tell("DDATA", message(q + 1, (None, 1, 9.5), Quality=q))[0] for q in (0, 192)] == [0, 1]
+
+
 def test_a_devices_death_ends_its_aliases(node):
     node.tell("DDEATH", message(1))
     node.restart()
@@ -178,7 +195,7 @@ def test_a_null_is_no_reading_and_history_does_not_mend_it(node):
     assert not faults_in(node.store)
 
 
-@pytest.mark.parametrize(("quality", "stored"), [(192, 1), (0, 0), (500, 0)])
+@pytest.mark.parametrize(("quality", "stored"), [(192, 1), (0, 0), (500, 0), (257, 0)])
 def test_a_quality_other_than_good_is_a_reject(node, quality, stored):
     count, reasons = node.tell("DDATA", message(1, (None, 1, 9.5), Quality=quality))
     assert (count, len(reasons)) == (stored, 1 - stored)
@@ -206,8 +223,9 @@ def test_a_gap_in_the_numbering_calls_for_a_birth(node):
     assert node.live.nodes.wanted_births == {"pad/edge"}
 
 
-def test_with_no_birth_a_unit_is_not_guessed(sqlite_store):
-    node = Node(sqlite_store, mapping=[MAPPING])
+@pytest.mark.parametrize("default", [{}, {"unit": "mm"}])
+def test_with_no_birth_a_unit_is_not_guessed(sqlite_store, default):
+    node = Node(sqlite_store, mapping=[MAPPING | default])
     assert "the unit stands in the birth" in node.tell("DDATA", message(1, ("Wall/tee", None, 0.2)))[1][0]
     node.be_born()
     assert node.retry().stored == 1

@@ -44,6 +44,7 @@ class _Sensor:
     run_from_us: int = 0
     run_lag_us: int = 0
     run: int = 0
+    stray: bool = False  # its clock is doubted only for a value, which may be one bad echo in a true log
 
 
 class Screened(NamedTuple):
@@ -107,7 +108,7 @@ class ClockWatch:
             in_order = time_us >= sensor.newest_us - CLOCK_SKEW_US and 0 < came_us < time_us + YEAR_US
             on_time.append(prompt or in_order)
             if prompt or in_order:
-                sensor.run = 0
+                sensor.run, sensor.stray = 0, False
             elif sign := _sign(sensor, series, time_us, came_us, (low, high), series in in_doubt):
                 held.append((groups.rows_of(at), time_us, _reason(time_us, sign)))
                 continue
@@ -144,11 +145,13 @@ def _sign(
         return "is over a year before the asset entered service"
     if not came_us:
         return None
-    if time_us < sensor.newest_us - CLOCK_SKEW_US and _is_more_aged(sensor, series.quantity, *values):
-        return "is before the sensor's newest reading, yet its value shows more wear than that one"
     if _keeps_pace(sensor, time_us, came_us):
+        sensor.stray = False
         return "is long past, yet the sensor's times advance as its messages arrive, so they are live"
-    return "is long past, and the sensor's clock was wrong before" if in_doubt else None
+    if time_us < sensor.newest_us - CLOCK_SKEW_US and _is_more_aged(sensor, series.quantity, *values):
+        sensor.stray = sensor.stray or not in_doubt
+        return "is before the sensor's newest reading, yet its value shows more wear than that one"
+    return "is long past, and the sensor's clock was wrong before" if in_doubt and not sensor.stray else None
 
 
 def _is_more_aged(sensor: _Sensor, quantity: Quantity, low: float, high: float) -> bool:

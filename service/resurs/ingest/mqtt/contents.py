@@ -1,5 +1,6 @@
 """What a field's content could be, whatever its name: a time, a unit or a reading."""
 
+import re
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +14,8 @@ from resurs.tables.times import is_time
 
 _LEAST_TIME = 10**7  # as a number; a date such as 20240515 is the shortest
 _LONGEST = 40  # characters of a unit or a time
-_LONGEST_CRACK_MM = 1000
+_SCATTER = 0.05  # between two readings of one spot
+_VERSION = re.compile(r"\d{1,2}\.\d{1,2}\.\d{1,2}(?<!\d\d\.\d\d\.\d\d)")  # 1.2.10, and not 15.05.24
 _NO_ASSETS = Register()
 
 
@@ -21,6 +23,10 @@ def as_number(value: Any) -> float | None:
     if type(value) is float or (type(value) is int and abs(value) < 1e300) or is_numeral(value):
         return float(value)
     return None
+
+
+def is_fractional(value: Any) -> bool:
+    return (number := as_number(value)) is not None and not number.is_integer()
 
 
 def is_small_number(value: Any) -> bool:
@@ -31,12 +37,14 @@ def is_small_number(value: Any) -> bool:
 def is_a_time(value: Any) -> bool:
     if is_small_number(value) or len(text := str(value)) > _LONGEST:
         return False
-    return any(map(str.isdigit, text)) and is_time(text)
+    return any(map(str.isdigit, text)) and not _VERSION.fullmatch(text) and is_time(text)
 
 
 def is_spread(key: str, value: Any) -> bool:
     """error = 0.05 is a gauge's accuracy, and no code."""
-    return type(value) is float and not value.is_integer() and not {"error", "err"}.isdisjoint(words_of(key))
+    words = words_of(key)
+    measured = is_fractional(value) or words[-1:] in (("pct",), ("mm",))
+    return measured and not {"error", "err"}.isdisjoint(words)
 
 
 def is_any_unit(text: str) -> bool:
@@ -63,17 +71,26 @@ def size_of(label: Label, text: str) -> float:
     return _meaning(label.quantity, text[:_LONGEST]).size
 
 
-def could_be_reading(key: str, content: Any, label: Label, value: float) -> bool:
-    """Whether a number beside `value` is named for a quantity, or is of a size that it could have."""
-    number, quantity = as_number(content), find_quantity(label.quantity)
-    if number is None or quantity is None or number == value or not number > 0:
+def resembles(content: Any, value: float) -> bool:
+    """Whether it has decimals, as counts and codes have not, and is within a factor of two of `value`."""
+    return is_fractional(content) and value / 2 <= float(content) <= 2 * value
+
+
+def is_worse(key: str, content: Any, label: Label, value: float) -> bool:
+    """Whether a reading beside `value` is of another quantity, or is a thinner wall or more of the rest."""
+    number, quantity, words = as_number(content), find_quantity(label.quantity), words_of(key)
+    if number is None or quantity is None or not number > 0:
         return False
-    if any(map(find_quantity, words_of(key))):
+    if (named := set(filter(None, map(find_quantity, words)))) and quantity not in named:
         return True
-    if quantity.of_crack:
-        return number <= max(2 * value, _LONGEST_CRACK_MM)
-    least = 0 if quantity is Quantity.THICKNESS else value / 2  # the thinner, the more it matters
-    return least <= number <= 2 * value
+    if words and is_unit_of(label, words[-1]):  # as in min_mils
+        number *= size_of(label, words[-1]) / size_of(label, label.unit)
+    return differ(number, value) and (number < value) == (quantity is Quantity.THICKNESS)
+
+
+def differ(one: float, other: float) -> bool:
+    """By more than two readings of one spot do."""
+    return abs(one - other) > _SCATTER * max(abs(one), abs(other))
 
 
 @lru_cache(maxsize=4096)

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from resurs.ingest.labels import find_quantity
+from resurs.ingest.mqtt.contents import is_any_unit
 from resurs.ingest.statuses import STATUS_WORDS, word_set, words_of
 from resurs.quantities import Quantity
 
@@ -45,7 +46,7 @@ _PLACE = word_set(
     "point points channel ch chan position pos location loc spot cml tml probe sensor gauge transducer "
     "element clock angle side zone row col column точка канал датчик"
 )
-_IDENTITY = word_set("id uid uuid no nr num number name label tag key type kind model device номер")
+_IDENTITY = word_set("id uid no nr num number name label tag key type kind model device lot batch номер")
 _LETTERS = {"t": Role.TIME, "u": Role.UNIT, "q": Role.STATUS}  # only as a whole name
 # What a device tells of itself and its surroundings, and figures that are not measurements of the pipe.
 _HARMLESS = word_set(
@@ -55,13 +56,21 @@ _HARMLESS = word_set(
     "address serial sn firmware fw hw sw version ver rev revision build schema protocol uptime boot reboot "
     "heap memory cpu seq sequence counter count index idx repeat attempt retries samples interval period "
     "duration latency timeout qos crc checksum gps lat latitude lon lng longitude alt altitude humidity rh "
-    "ambient valve pump relay door led settings config gain db amplitude velocity speed tof calibration "
-    "calibrated cal installed install manufactured expiry expires due nominal design limit threshold alarm "
-    "target allowance required tmin diameter od previous prev baseline accuracy precision resolution "
-    "uncertainty tolerance sd std stddev sigma variance confidence rate note notes comment comments "
-    "description remark operator inspector user site vendor manufacturer "
-    "signal mode hops ttl nom батарея заряд примечание"
+    "ambient valve pump relay door led gain db amplitude velocity speed tof calibration heater modem tamper "
+    "vbus vin hum tmp accel vibration tilt elevation calibrated cal installed install manufactured expiry "
+    "expires due nominal design limit threshold alarm target allowance required tmin diameter od previous "
+    "prev next baseline loss accuracy precision resolution uncertainty tolerance sd std stddev sigma "
+    "variance confidence rate note notes comment comments description remark operator inspector user site "
+    "vendor manufacturer signal mode uuid shot hops ttl nom батарея заряд примечание"
 )
+_PARTS = word_set("valve pump port link supply heater door relay site")  # which a point may be named after
+_OCCASIONS = word_set("alarm site")  # their time may be the reading's
+_READING = word_set(
+    "value values val reading readings measured actual min minimum max maximum remaining thinnest lowest "
+    "deepest peak pit depth thk wt mm мин макс"
+)
+_PROBES = word_set("ch chan channel sensor probe gauge point канал датчик")
+_KINDS = word_set("type kind name measurement metric parameter variable тип")
 # These say what they are, and no verdict turns on one number of theirs.
 _CONDITIONS = (Quantity.TEMPERATURE, Quantity.PRESSURE, Quantity.CYCLES)
 
@@ -77,7 +86,7 @@ def field_name(key: str) -> FieldName:
         return FieldName(Role.TRANSIT_TIME, frozenset())
     if named & STATUS_WORDS and named & _HARMLESS <= _OF_THE_GAUGE and named != {"signal", "quality"}:
         named -= _OF_THE_GAUGE
-    if named & _HARMLESS:
+    if (named - _OCCASIONS if named & _TIME else named) & _HARMLESS or named >= {"last", "error"}:
         return FieldName(Role.HARMLESS, frozenset())
     subject = named - _PLAIN
     if named & STATUS_WORDS:
@@ -99,9 +108,30 @@ def _other_role(named: Words) -> Role:
     return Role.IDENTITY if named & _IDENTITY else Role.UNKNOWN
 
 
-def is_aside(name: str) -> bool:
-    """Whether a value of this name is the device's own, such as battery, and no reading."""
-    return not _HARMLESS.isdisjoint(words_of(name[:200]))
+def is_aside(name: str, *, wholly: bool) -> bool:
+    """Whether a value of this name is the device's own, such as battery, and no reading.
+
+    A point's name may hold such a word too, as "pump outlet" does, but is not `wholly` made of them.
+    """
+    words = set(words_of(name[:200]))
+    rest = (word for word in words - (_HARMLESS - _PARTS) - _PLAIN - {"level"} if not find_quantity(word))
+    return bool(words & _HARMLESS) and not (wholly and any(rest))
+
+
+def names_a_reading(key: str) -> bool:
+    """Whether a field is named as a measurement of the pipe is: wall_2, min_reading, value2 or ch2."""
+    words = set(words_of(key))
+    if any(map(find_quantity, words)):
+        return True
+    numbered = any(map(str.isdigit, words))
+    telling = _READING | _PROBES if numbered else _READING
+    rest = (word for word in words - telling - _PLAIN if not word.isdigit() and not is_any_unit(word))
+    return bool(words & telling) and not any(rest)
+
+
+def names_the_kind(key: str) -> bool:
+    """Whether a field says what the value is, as type does."""
+    return not _KINDS.isdisjoint(words_of(key)[-1:])
 
 
 @lru_cache(maxsize=4096)

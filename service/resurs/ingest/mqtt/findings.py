@@ -1,7 +1,7 @@
 """What the routes make of one message."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from resurs.ingest.labels import Label
 
@@ -15,6 +15,15 @@ class Fault(NamedTuple):
     label: Label | None = None  # whose reading it would have been; None for whoever sends on the topic
 
 
+class Mark(NamedTuple):
+    """A field such as channel, which says which of a device's probes took a reading."""
+
+    label: Label
+    key: str
+    channel: Any
+    value: float
+
+
 class Findings:
     """Few messages have more than readings and faults, so the rest are defaults of the class."""
 
@@ -25,8 +34,10 @@ class Findings:
     def __init__(self) -> None:
         self.found: list[Found] = []
         self.faults: list[Fault] = []
+        self.marks: list[Mark] = []
 
-    def refuse(self, which: Callable[[Found], bool], reason: str) -> None:
-        self.faults += [Fault(reason, found[0]) for found in self.found if which(found)]
-        self.backfill -= sum(map(which, self.found[: self.backfill]))
-        self.found = [found for found in self.found if not which(found)]
+    def refuse_stamped(self, reason: str) -> None:
+        """Those that have no time."""
+        self.faults += [Fault(reason, label) for label, time_us, _ in self.found if time_us is None]
+        self.backfill -= sum(time_us is None for _, time_us, _ in self.found[: self.backfill])
+        self.found = [found for found in self.found if found[1] is not None]

@@ -11,7 +11,7 @@ from resurs.ingest.mqtt import contents, payloads, senml
 from resurs.ingest.mqtt.field_names import words_for
 from resurs.ingest.mqtt.findings import NOBODY, Fault, Findings, Found
 from resurs.ingest.mqtt.json_paths import Place, items, look_up, passed_by, walk
-from resurs.ingest.mqtt.other_fields import Holder, Rules, Surroundings, check_told_apart
+from resurs.ingest.mqtt.other_fields import Holder, Rules, Surroundings, check_told_apart, marks_of
 from resurs.ingest.mqtt.payloads import Times, shown
 from resurs.settings.mqtt_mapping import NAMES, MessageMapping, PayloadOptions
 from resurs.settings.mqtt_patterns import JsonPath
@@ -24,7 +24,8 @@ class Mapping:
         self.keys = keys
         zone, date_format = keys.timezone or defaults.timezone, keys.date_format or defaults.date_format
         self.times = Times(zone, date_format, keys.time_unit)
-        self.rules = Rules((*keys.ignore, *defaults.ignore), keys.good_status or defaults.good_status)
+        good_status = keys.good_status or (() if keys.format == "sparkplug" else defaults.good_status)
+        self.rules = Rules((*keys.ignore, *defaults.ignore), good_status)
         self.sources = {role: keys.source_of(role) for role in NAMES}
         self.shared = {path.text: path.shared(keys.value_field) for path in keys.paths}
         values = keys.tag.template.text if keys.tag else "tags" if keys.tags else keys.value_field.text
@@ -57,13 +58,14 @@ class MappedRoute:
         self._keys = mapping.keys
         self._captured = captured
         self.name = mapping.name
+        self.reads_unit = self._keys.unit_field is not None
         self.asset = ""  # if the topic alone tells
         with suppress(KeyError, ValueError):
             if not self._keys.asset_field:
                 self.asset = self._name("asset", Place(None, (), captured), {})
 
     def read(self, document: Any, arrived_us: int | None, findings: Findings) -> None:
-        if senml.is_pack(document) and (self._keys.format == "senml" or senml.has_bases(document)):
+        if senml.is_pack(document) and (self._keys.format == "senml" or senml.is_unmistakable(document)):
             document = senml.resolved(document, arrived_us)
         elif self._keys.format == "senml":
             raise ValueError(senml.FORM)
@@ -82,7 +84,8 @@ class MappedRoute:
             try:
                 label = Label(*(self._name(role, place, names) for role in NAMES))
                 around = self._holders(place, holders)
-                by_label[label].append((self._reading(label, place, beside, around), around))
+                found = self._reading(label, place, beside, around)
+                by_label[label].append((found, around))
             except ValueError as error:
                 findings.faults.append(Fault(str(error), label))
         for label, readings in by_label.items():
@@ -90,6 +93,9 @@ class MappedRoute:
                 if label.point and len(readings) > 1:
                     self._check_told_apart(readings)
                 findings.found += [found for found, _ in readings]
+                last, around = readings[-1]
+                if around and around[0].fields:
+                    findings.marks += marks_of(last, around[0].fields)
             except ValueError as error:
                 findings.faults.append(Fault(str(error), label))
         return took_some

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from resurs.clock import from_us, iso, to_us
 from resurs.ingest.mqtt import payloads
+from resurs.ingest.mqtt.channels import Channels
 from resurs.ingest.mqtt.findings import Fault, Findings
 from resurs.ingest.mqtt.mappings import MappedRoute, Mapping
 from resurs.ingest.mqtt.other_fields import Rules
@@ -71,6 +72,7 @@ class Reader:
         self._sparkplug_topics = [Topic.parse(mapping.keys.filter) for mapping in self._sparkplug]
         self._nodes = nodes or Nodes()
         self._live = live
+        self._channels = Channels()
         self._limits = settings.limits
         self._routes = lru_cache(_REMEMBERED_TOPICS)(self._find_routes)
 
@@ -90,7 +92,7 @@ class Reader:
         except ValueError as error:
             findings.faults.append(Fault(str(error)))
         if message.arrived_us is None:
-            findings.refuse(lambda found: found[1] is None, payloads.RETAINED)
+            findings.refuse_stamped(payloads.RETAINED)
         return findings
 
     def sender(self, topic: str) -> tuple[str, set[str]]:
@@ -108,6 +110,8 @@ class Reader:
         document = payloads.decode(message.payload, self._limits.nesting)
         for route in routes:
             route.read(document, message.arrived_us, findings)
+        if findings.marks and self._live:
+            findings.faults += filter(None, map(self._channels.question, findings.marks))
         if not findings.found and not findings.faults:
             faults = [route.why_nothing(document) for route in routes]
             if all(faults):

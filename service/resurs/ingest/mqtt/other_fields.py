@@ -13,14 +13,15 @@ from typing import Any, NamedTuple
 
 from resurs.ingest.labels import Label, find_quantity
 from resurs.ingest.mqtt import contents
-from resurs.ingest.mqtt.field_names import FieldName, Role, Words, field_name
+from resurs.ingest.mqtt.field_names import FieldName, Role, Words, field_name, names_a_reading, names_the_kind
+from resurs.ingest.mqtt.findings import Found, Mark
 from resurs.ingest.mqtt.payloads import shown
-from resurs.ingest.statuses import is_good, says_bad
+from resurs.ingest.statuses import is_bad, is_good, says_bad
 
 _KEPT = 20  # fields of one role and subject in one object; any of them has the same effect
 _LONGEST_KEY = 200
 _TRANSIT = FieldName(Role.TRANSIT_TIME, frozenset())
-_SETTLE = "If it does not matter, list it in ignore in the MQTT settings"
+SETTLE = "If it does not matter, list it in ignore in the MQTT settings"
 
 
 class Field(NamedTuple):
@@ -61,9 +62,11 @@ class Rules:
             return False
         if isinstance(content, str) and find_quantity(content):
             return False
-        return field_name(key).role in (Role.STATUS, Role.IDENTITY) or (
-            field_name(key).role is Role.PLACE and "point" not in key.lower()
+        name = field_name(key)
+        unread = name.role is Role.UNKNOWN and (
+            key in ("asset", "quantity") or names_a_reading(key) or contents.is_fractional(content)
         )
+        return name.role in (Role.STATUS, Role.IDENTITY, Role.UNKNOWN) and not unread
 
     def fields_in(self, node: Any, key: str = "", listed: bool = False) -> Iterator[Field]:
         """All that lie in a node, at any depth, but for the empty, the harmless and the ignored."""
@@ -77,6 +80,10 @@ class Rules:
                     yield from self.fields_in(child, inner, listed)
         elif node is not None and node != "":
             yield Field(key, field_name(key), node, listed)
+
+    def speaks_against(self, key: str, status: Any) -> bool:
+        """Once the user has said which statuses are good, no other is."""
+        return not is_good(key, status, self.good_status) if self.good_status else is_bad(key, status)
 
     def check_status(self, key: str, status: Any) -> None:
         if not is_good(key, status, self.good_status):
@@ -127,12 +134,13 @@ class Holder:
     def _tells(self, field: Field) -> Role | None:
         role, value = field.name.role, field.value
         if role is Role.STATUS:
-            if contents.is_spread(field.key, value) or is_good(field.key, value, self._rules.good_status):
-                return None
-            return role
-        if role in (Role.TIME, Role.TRANSIT_TIME):
+            bad = not contents.is_spread(field.key, value) and self._rules.speaks_against(field.key, value)
+            return role if bad else None
+        # Where its name has other words too, as run_time and process_unit have, its content must agree.
+        plainly = all(map(find_quantity, field.name.subject))
+        if role in (Role.TIME, Role.TRANSIT_TIME) and plainly:
             return Role.TIME
-        if isinstance(value, str) and (role is Role.UNIT or contents.is_any_unit(value)):
+        if isinstance(value, str) and ((role is Role.UNIT and plainly) or contents.is_any_unit(value)):
             return Role.UNIT
         if role is Role.UNKNOWN and isinstance(value, str) and says_bad(value):
             return Role.STATUS
@@ -154,7 +162,7 @@ class Surroundings:
         for fields in self._bearing(Role.STATUS, holders, own, named):
             self._rules.check_status(fields[0].key, fields[0].value)
             if fields[0].name.role is not Role.STATUS:
-                raise ValueError(f"{fields[0]} looks like a bad status. {_SETTLE}")
+                raise ValueError(f"{fields[0]} looks like a bad status. {SETTLE}")
 
     def time(self, holders: Sequence[Holder], own: Words, named: Collection[str], *, strict: bool) -> Any:
         """The time of a value that has none where it was looked for. Unless `strict`, an uptime is none."""
@@ -182,7 +190,7 @@ class Surroundings:
     def _only(self, fields: Sequence[Field], role: Role, own: Words) -> Any:
         """What the fields agree on, if their names say beyond doubt that it is the value's."""
         first, word = fields[0], role.name.lower()
-        hint = f"name it {word!r}, or give {word}_field in a mapping. {_SETTLE}"
+        hint = f"name it {word!r}, or give {word}_field in a mapping. {SETTLE}"
         if first.name.role is not role or first.listed or not first.name.subject <= own:
             raise ValueError(f"{first} may be the reading's {word}. If it is, {hint}")
         if other := next((field for field in fields if field.value != first.value), None):
@@ -232,29 +240,42 @@ def check_told_apart(readings: Iterable[tuple[int | None, Sequence[Field]]]) -> 
                 if first.value != field.value and not field.listed:
                     raise ValueError(
                         f"{first} or {shown(field.value)} tells apart readings that would share one point. "
-                        f"If it names the point, name it 'point', or give point_field in a mapping. {_SETTLE}"
+                        f"If it names the point, name it 'point', or give point_field in a mapping. {SETTLE}"
                     )
+
+
+def marks_of(found: Found, fields: Iterable[Field]) -> Iterator[Mark]:
+    label, _, value = found
+    for field in fields:
+        if field.name.role is Role.PLACE and type(field.value) in (int, str) and not field.listed:
+            yield Mark(label, field.key, field.value, value)
 
 
 def check_quantity(fields: Iterable[Field], label: Label) -> None:
     """A field such as type = "temperature" says that the value is not what the topic takes it for."""
     for field in fields:
         named = find_quantity(field.value[:_LONGEST_KEY]) if isinstance(field.value, str) else None
-        elsewhere = field.listed or field.name.role is Role.PLACE  # location = "wall"
-        if named and not elsewhere and named is not find_quantity(label.quantity):
-            raise ValueError(f"{field} names another quantity than the topic's. {_SETTLE}")
+        if (
+            named
+            and not field.listed
+            and names_the_kind(field.key)
+            and named is not find_quantity(label.quantity)
+        ):
+            raise ValueError(f"{field} names another quantity than the topic's. {SETTLE}")
 
 
 def unread_reading(fields: Iterable[Field], label: Label, value: float) -> str | None:
-    """A question about the first number that could be a reading as well as `value`."""
+    """A question about the first field that would be worse news than `value`, if it is a reading.
+
+    Its name must be a reading's, or else say nothing while its number looks like one.
+    """
     for field in fields:
         role = field.name.role
-        numbered = role is Role.PLACE and type(field.value) is float  # sensor = 6.1 is no sensor's number
-        if (role is Role.UNKNOWN or numbered) and contents.could_be_reading(
-            field.key, field.value, label, value
-        ):
+        named = role in (Role.UNKNOWN, Role.PLACE) and names_a_reading(field.key)
+        alike = role is Role.UNKNOWN and contents.resembles(field.value, value)
+        if (named or alike) and contents.is_worse(field.key, field.value, label, value):
             return (
                 f"the value was read, but not {field}, which could be a reading too. "
-                f"If it is, send it as one, or add a mapping. {_SETTLE}"
+                f"If it is, send it as one, or add a mapping. {SETTLE}"
             )
     return None

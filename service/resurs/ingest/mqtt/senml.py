@@ -16,6 +16,7 @@ _BASES = {
 }
 _OWN = {"n": (str,), "u": (str,), "t": (int, float)}
 _VALUES = ("v", "vs", "vb", "vd", "s")
+_NOT_SENML = ("value", "time", "unit", "point")
 _VERSIONS = (*range(11), 26)  # 26 adds the secondary units of RFC 8798, such as mm
 _ABSOLUTE_S = 2**28  # a lesser time counts from now
 
@@ -31,14 +32,15 @@ def is_pack(document: Any) -> bool:
         return False
     kinds = _BASES | _OWN
     return all(
-        key != "value" and (key not in kinds or type(value) in kinds[key])
+        key not in _NOT_SENML and (key not in kinds or type(value) in kinds[key])
         for record in document
         for key, value in record.items()
     )
 
 
-def has_bases(pack: list[Record]) -> bool:
-    return any(not _BASES.keys().isdisjoint(record) for record in pack)
+def is_unmistakable(pack: list[Record]) -> bool:
+    """Whether it is SenML though nobody has said so. To another device, bv and bt are its battery's."""
+    return any("bn" in record or "bu" in record or record.get("bt", 0) >= _ABSOLUTE_S for record in pack)
 
 
 def resolved(pack: list[Record], arrived_us: int | None) -> list[Record]:

@@ -1,11 +1,13 @@
 """The standard messages: resurs/<asset>/<quantity>[/<point>] with a number, an object, an array or SenML."""
 
+import re
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from resurs.ingest.labels import Label, find_quantity
-from resurs.ingest.mqtt import payloads, senml
-from resurs.ingest.mqtt.field_names import is_aside, words_for
+from resurs.ingest.mqtt import contents, payloads, senml
+from resurs.ingest.mqtt.field_names import FieldName, Role, field_name, is_aside, words_for
 from resurs.ingest.mqtt.findings import Fault, Findings, Found
 from resurs.ingest.mqtt.other_fields import (
     Field,
@@ -14,6 +16,7 @@ from resurs.ingest.mqtt.other_fields import (
     Surroundings,
     check_quantity,
     check_told_apart,
+    marks_of,
     unread_reading,
 )
 from resurs.ingest.mqtt.payloads import Times, shown
@@ -24,6 +27,9 @@ FORM = f"{STANDARD_ROOT}/<asset>/<quantity>[/<point>]"
 
 _KEYS = frozenset(("time", "value", "unit", "point"))
 _SENML_KEYS = frozenset(("name", "n", "bn", "t", "bt", "u", "bu", "v", "bver"))
+_LAST_PART = re.compile(r"(.*[:/]|)(.*)", re.S)  # of a SenML name
+_STATUS = FieldName(Role.STATUS, frozenset())
+_MOST_STATUSES = 20  # of one time in a SenML pack
 
 
 class StandardRoute:
@@ -43,7 +49,10 @@ class StandardRoute:
             self._read_array(document, arrived_us, findings)
             return
         try:
-            findings.found.append(self._reading(document, self._label, None, findings))
+            others: list[Field] = []
+            findings.found.append(found := self._reading(document, self._label, others, findings, lone=True))
+            if others:
+                findings.marks += marks_of(found, others)
         except ValueError as error:
             findings.faults.append(Fault(str(error), self._whose(document, self._label)))
 
@@ -53,13 +62,12 @@ class StandardRoute:
     def _read_array(self, array: list[Any], arrived_us: int | None, findings: Findings) -> None:
         items = [(item, self._label) for item in array]
         if senml.is_pack(array):
-            records = senml.resolved(array, arrived_us)
-            items = [self._of_senml(record) for record in records if not is_aside(record.get("n", ""))]
+            items = list(self._of_senml(senml.resolved(array, arrived_us)))
         by_label: dict[Label, list[tuple[Found, list[Field]]]] = defaultdict(list)
         for position, (item, label) in enumerate(items, 1):
             try:
                 others: list[Field] = []
-                found = self._reading(item, label, others, findings)
+                found = self._reading(item, label, others, findings, lone=False)
                 by_label[found[0]._replace(unit="")].append((found, others))
             except ValueError as error:
                 findings.faults.append(Fault(f"item {position}: {error}", self._whose(item, label)))
@@ -67,28 +75,48 @@ class StandardRoute:
             try:
                 check_told_apart((found[1], others) for found, others in readings)
                 findings.found += [found for found, _ in readings]
+                findings.marks += marks_of(*readings[-1])
             except ValueError as error:
                 findings.faults.append(Fault(str(error), label))
 
-    def _of_senml(self, record: senml.Record) -> tuple[dict[str, Any], Label]:
-        """A record's name is its point, unless it names a quantity."""
-        item = {key: field for key, field in record.items() if key not in _SENML_KEYS}
-        item |= {"value": record["v"], "time": record["t"], "unit": record["u"]}
-        if not find_quantity(name := record.get("n", "")):
-            return item | {"point": record["name"]}, self._label
-        point = self._label.point or record.get("bn", "").rstrip(":/._-")
-        return item, self._label._replace(quantity=name, point=point)
+    def _of_senml(self, records: list[senml.Record]) -> Iterator[tuple[dict[str, Any], Label]]:
+        """A record's name is its point, unless it names a quantity, or the status of those of its time."""
+        statuses: dict[str | None, dict[str, Any]] = defaultdict(dict)
+        readings = []
+        for record in records:
+            start, name = _parts_of_name(record)
+            if field_name(name) != _STATUS:
+                readings.append((record, start, name))
+            elif len(statuses[record["t"]]) < _MOST_STATUSES:
+                statuses[record["t"]][name] = record.get("vs", record.get("vb", record["v"]))
+        for record, start, name in readings:
+            other_unit = bool(record["u"]) and not contents.is_unit_of(self._label, record["u"])
+            if is_aside(name, wholly=not other_unit) or self._rules.ignores(name):
+                continue
+            item = {key: field for key, field in record.items() if key not in _SENML_KEYS}
+            item |= statuses[record["t"]] | {"value": record["v"], "time": record["t"], "unit": record["u"]}
+            if find_quantity(name):
+                point = self._label.point or start.rstrip(":/._-")
+                yield item, self._label._replace(quantity=name, point=point)
+            else:
+                yield (
+                    item
+                    | {"point": record["name"] if "n" in record else self._label.point or record["name"]},
+                    self._label,
+                )
 
-    def _reading(self, item: Any, label: Label, others: list[Field] | None, findings: Findings) -> Found:
-        """An array's item adds its other fields to `others`."""
+    def _reading(
+        self, item: Any, label: Label, others: list[Field], findings: Findings, *, lone: bool
+    ) -> Found:
+        """Adds the item's other fields to `others`, unless it is `lone` and they have no bearing on it."""
         if type(item) is not dict:
             return label, None, payloads.number(item)
         if "value" not in item:
             raise ValueError(
                 f"there is no 'value' among {payloads.keys_of(item)}; other forms need a mapping"
             )
-        if not _KEYS.issuperset(item) and (others is not None or not self._rules.all_idle(item, _KEYS)):
-            item = self._with_other_fields(item, label, [] if others is None else others, findings)
+        if not _KEYS.issuperset(item) and not (lone and self._rules.all_idle(item, _KEYS)):
+            item = self._with_other_fields(item, label, others, findings)
         time, point, unit = item.get("time"), item.get("point"), item.get("unit", "")
         if point is not None or unit != label.unit:
             point = label.point if point in (None, "") else payloads.name("point", point)
@@ -118,7 +146,8 @@ class StandardRoute:
             known["time"] = beside.time([holder], own, (), strict=True)
         if known.get("unit") in (None, ""):
             known["unit"] = beside.unit([holder], own, (), label)
-        if question := unread_reading(holder.fields, label, payloads.number(known["value"])):
+        in_unit = label._replace(unit=str(known["unit"]))
+        if question := unread_reading(holder.fields, in_unit, payloads.number(known["value"])):
             findings.faults.append(Fault(question, label))
         others += holder.fields
         return known
@@ -126,6 +155,12 @@ class StandardRoute:
     def _whose(self, item: Any, label: Label) -> Label:
         point = item.get("point") if type(item) is dict else None
         return label._replace(point=str(point)) if type(point) in (str, int, float) and point != "" else label
+
+
+def _parts_of_name(record: senml.Record) -> tuple[str, str]:
+    """What says whose a SenML record is, and what says what it is. A lone record may have both in bn."""
+    start, end = _LAST_PART.findall(record["name"][:2000])[0]
+    return (record.get("bn", ""), record["n"][:2000]) if "n" in record else (start, end)
 
 
 def _check_names(item: dict[str, Any], label: Label) -> None:

@@ -18,10 +18,11 @@ class Birth:
     kinds: dict[str, tuple[int, str]]  # by name: the datatype and the unit
     since_ms: int = 0  # when an alias last came to mean another metric, by the node's clock
     alive: bool = True
+    born_ms: int | None = None
 
     @classmethod
     def of(cls, payload: Payload, before: "Birth | None") -> "Birth":
-        birth = cls({}, {})
+        birth = cls({}, {}, born_ms=payload.time_ms)
         for name, metric in _announced(payload.metrics):
             if metric.members is None:
                 birth.kinds[name] = metric.datatype, metric.unit

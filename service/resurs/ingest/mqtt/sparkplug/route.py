@@ -8,7 +8,7 @@ from resurs.ingest.mqtt.findings import Fault, Findings
 from resurs.ingest.mqtt.mappings import MappedRoute, Mapping
 from resurs.ingest.mqtt.payloads import shown
 from resurs.ingest.mqtt.sparkplug import payload as wire
-from resurs.ingest.mqtt.sparkplug.nodes import Birth, Nodes, joined
+from resurs.ingest.mqtt.sparkplug.nodes import Birth, Node, Nodes, joined
 from resurs.ingest.mqtt.sparkplug.payload import Metric, Payload
 from resurs.settings.mqtt_mapping import SPARKPLUG_ROOT
 
@@ -71,10 +71,16 @@ class SparkplugRoute:
         birth = node.births[self._device] = Birth.of(payload, before)
         if not self._device:
             node.session = _session(payload)
+            if before and before.born_ms != birth.born_ms:  # each of its devices must now be born again
+                devices = [device for device, own in node.births.items() if device and own.alive]
+                findings.offline = self._bury(node, devices, f"{self._who} has not announced it again")
         self._nodes.put(self._node, node)
         self._nodes.wanted_births.discard(self._node)
         gone = [name for name in (before or _UNBORN).kinds if name not in birth.kinds]
-        findings.offline = self._offline(self._device, gone, f"{self._who} no longer announces it")
+        findings.offline = [
+            *findings.offline,
+            *self._offline(self._device, gone, f"{self._who} no longer announces it"),
+        ]
         return birth
 
     def _die(self, raw: bytes, findings: Findings) -> None:
@@ -87,14 +93,17 @@ class SparkplugRoute:
         if not self._device and None not in (session, node.session) and session != node.session:
             return  # the will of an earlier connection, which the broker may send after the next birth
         dead = [self._device] if self._device else list(node.births)
-        offline: list[Fault] = []
-        for device in filter(node.births.__contains__, dead):
-            node.births[device].alive = False
-            offline += self._offline(device, node.births[device].kinds, f"{self._who} is offline")
-            self._nodes.put(self._node, node)
-        findings.offline = offline
+        findings.offline = self._bury(node, dead, f"{self._who} is offline")
         if not node.births or (self._device and self._routes and self._device not in node.births):
             findings.faults.append(Fault(f"{self._who} is offline, and no birth has told what it measures"))
+
+    def _bury(self, node: Node, devices: Iterable[str], reason: str) -> list[Fault]:
+        offline: list[Fault] = []
+        for device in filter(node.births.__contains__, devices):
+            node.births[device].alive = False
+            offline += self._offline(device, node.births[device].kinds, reason)
+            self._nodes.put(self._node, node)
+        return offline
 
     def _read_metrics(self, payload: Payload, birth: Birth, findings: Findings) -> None:
         # Aliases hold from a birth until a death.
@@ -107,21 +116,29 @@ class SparkplugRoute:
             reason = f"no birth of {self._who} that holds for this message names the alias {metric.alias}"
             findings.faults.append(Fault(f"{reason}; have the node send its births again"))
         valued = [record for record in records if record["value"] is not None]
-        for route in self._routes:
-            route.read_values([record for record in valued if record["historical"]], findings)
+        self._read_values([record for record in valued if record["historical"]], birth, findings)
         findings.backfill = len(findings.found)
-        for route in self._routes:
-            route.read_values([record for record in valued if not record["historical"]], findings)
+        self._read_values([record for record in valued if not record["historical"]], birth, findings)
         nulls = [record["name"] for record in records if record["value"] is None and not record["historical"]]
         findings.offline = [
             *findings.offline,
             *self._offline(self._device, nulls, f"{self._who} sends a null"),
         ]
-        if birth is _UNBORN:
-            reason = f"the unit stands in the birth of {self._who}, which has not come; have it sent again"
-            findings.refuse(lambda found: not found[0].unit, reason)
         if self._kind.endswith("BIRTH"):
             self._check_birth(records, findings)
+
+    def _read_values(self, records: list[Record], birth: Birth, findings: Findings) -> None:
+        """A mapping's unit serves where the birth gives none, which only the birth can show."""
+        for route in self._routes:
+            sure = records
+            if birth is _UNBORN and route.reads_unit:
+                reason = (
+                    f"the unit stands in the birth of {self._who}, which has not come; have it sent again"
+                )
+                unsure = route.labels([record for record in records if not record["unit"]])
+                findings.faults += [Fault(reason, label) for label in unsure]
+                sure = [record for record in records if record["unit"]]
+            route.read_values(sure, findings)
 
     def _check_birth(self, records: list[Record], findings: Findings) -> None:
         """A birth lists every metric, so it shows whether a mapping's tags are still there."""
