@@ -55,7 +55,9 @@ def test_the_wall_beside_it_is_the_nominal_one_unless_the_pipe_has_thinned(besid
 def test_a_flaw_that_deepens_becomes_critical_between_inspections():
     history = [("pit", -year, 6.06 + 0.25 * year) for year in range(1, 9)]
     fresh, later = (read(SAFE_MPA, 6.06, more=history, as_of=years) for years in (0, 2.5))
-    assert fresh.metal_loss[0].life_years == pytest.approx(2, rel=0.15)
+    [life] = [finding.life_years for finding in fresh.findings if finding.mechanism == "metal_loss"]
+    assert life.median == pytest.approx(2, rel=0.1)
+    assert 1 < fresh.metal_loss[0].life_years == life.low < 2 < life.high
     assert ["MetalLossCritical" in result.alerts for result in (fresh, later)] == [False, True]
     assert later.metal_loss[0].safe_pressure_now_mpa < SAFE_MPA < later.metal_loss[0].safe_pressure_mpa
 

@@ -17,4 +17,4 @@ class MetalLoss:
     failure_pressure_mpa: float | None
     safe_pressure_mpa: float | None
     safe_pressure_now_mpa: float | None  # with the thinning since that reading
-    life_years: float | None  # until the safe pressure is the working one
+    life_years: float | None  # until the safe pressure is the working one: the 10% quantile

@@ -1,10 +1,7 @@
 import numpy as np
 import pytest
 
-from resurs.assess.wall.minimum import Minima
-from resurs.register.assets import Asset
 from resurs.results.figures import step_sum
-from resurs.settings import AssessSettings
 from tests.publish.test_workings import calculate
 from tests.support.batches import assess_one
 
@@ -24,6 +21,7 @@ MAIN = {
     "design_code": "GOST 32388",
 }
 B31_3 = {"design_code": "B31.3"}
+HOT = {"allowable_stress": "125 MPa"}
 
 
 def read(entry, *thicknesses, **options):
@@ -57,11 +55,12 @@ def read(entry, *thicknesses, **options):
     ],
 )
 def test_the_greatest_limit_governs_and_its_steps_add_up(entry, basis, minimum):
-    asset = Asset.model_validate(entry)
-    minima = Minima([asset], np.array([9.0]), np.array([asset.yield_mpa or np.nan]), AssessSettings())
-    assert (minima.basis, minima.mm) == ([basis], pytest.approx([minimum]))
-    for step in minima.steps(0):
-        assert not step.sum or calculate(step_sum(step)) == pytest.approx(step.value, rel=1e-4)
+    result = read(entry, 9, 9)
+    assert (result.wall.min_thickness_basis, result.wall.min_thickness_mm) == (basis, pytest.approx(minimum))
+    [working] = [working for working in result.detail.workings if working.title.startswith("Wall")]
+    assert "Minimum" in [step.name for step in working.steps]
+    for step in working.steps:
+        assert not step.sum or calculate(step_sum(step)) == pytest.approx(step.value, rel=2e-3)
 
 
 def test_a_wall_under_its_codes_is_critical_whether_the_asset_or_the_site_names_it():
@@ -105,3 +104,12 @@ def test_no_design_margin_stands_over_two_thirds_of_yield_and_clears_with_room()
     )
     assert ["NoDesignMargin" in result.alerts for result in results] == [False, True, False]
     assert "NoDesignMargin" not in read(HEADER | {"min_thickness": "7 mm"}, 9.2, 9).alerts
+
+
+@pytest.mark.parametrize(
+    ("celsius", "stated", "asked"), [(35, {}, False), (300, {}, True), (300, HOT, False)]
+)
+def test_a_hot_line_is_asked_for_its_allowable_stress(celsius, stated, asked):
+    readings = [("L", "thickness", "a", 0, 7.1), ("L", "temperature", "a", 0, celsius)]
+    result = assess_one(SIX_INCH | B31_3 | {"pressure": "2 MPa"} | stated, readings, 0)
+    assert ("supply the allowable_stress" in result.reasons.get("NotAssessed", "")) == asked

@@ -46,7 +46,7 @@ MECHANISM = Mechanism(
     quantities=(Quantity.THICKNESS, Quantity.HARDNESS, Quantity.TEMPERATURE),
     title="Thinned areas",
     columns=(
-        Column("Safe pressure", "MPa"),
+        Column("Safe pressure now", "MPa"),
         Column("Working pressure", "MPa"),
         Column("Failure pressure", "MPa"),
         Column("Depth", "mm"),
@@ -66,7 +66,7 @@ def _records(flaws: Flaws) -> Iterator[MetalLoss]:
     pressures = [known(np.where(is_known, column, np.nan)) for column in (*flaws.as_read, flaws.safe_now_mpa)]
     sizes = [known(np.asarray(column)) for column in (flaws.size.depth_mm, flaws.size.wall_mm)]
     columns = zip(
-        flaws.places, *sizes, *pressures, lives(np.where(is_known, flaws.life_years, np.nan)), strict=True
+        flaws.places, *sizes, *pressures, lives(np.where(is_known, flaws.life_years[0], np.nan)), strict=True
     )
     for place, depth, wall, b31g, dnv, failure, safe, safe_now, life in columns:
         yield MetalLoss(
@@ -86,14 +86,16 @@ def _records(flaws: Flaws) -> Iterator[MetalLoss]:
 
 def _finding(flaws: Flaws, j: int, record: MetalLoss) -> Finding:
     place = flaws.places[j]
-    pressure = place.point.pressure_mpa
+    pressure, quantiles = place.point.pressure_mpa, flaws.life_years[:, j].tolist()
+    if math.isnan(quantiles[1]):
+        quantiles = quantiles[:1]
     finding = Finding(
         subject=f"thinned area at {wording.point(place.name)}",
         point=place.name,
-        life=None if record.life_years is None else Life(float(flaws.life_years[j])),
+        life=None if record.life_years is None else Life(*quantiles),
         seen=place.seen,
         figures=(
-            record.safe_pressure_mpa,
+            record.safe_pressure_now_mpa,
             pressure,
             record.failure_pressure_mpa,
             record.depth_mm,

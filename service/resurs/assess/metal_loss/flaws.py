@@ -1,5 +1,6 @@
 """The thinned areas of a batch: the points with a `flaw_length`, with their sizes, metal and pressures."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -9,14 +10,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.assess.columns import constants
+from resurs.assess.columns import constants, datetimes
 from resurs.assess.wall.code_wall import outer_diameter_mm, specified_yield_mpa
-from resurs.assess.wall.local import wall_at
-from resurs.clock import to_us
-from resurs.methods.arrays import Floats
+from resurs.assess.wall.lives import WallLives
+from resurs.clock import YEAR_US, to_us
+from resurs.methods.arrays import Floats, Ints
 from resurs.methods.metal_loss import Flaw, FlawPressures, allowable_depth, flaw_pressures
-from resurs.quantities import Quantity
-from resurs.register.names import fold
+from resurs.methods.thinning import wall_life
 from resurs.register.points import Point
 
 
@@ -33,27 +33,42 @@ class Place(NamedTuple):
 class Flaws:
     """By flaw. NaN where the register gives too little."""
 
+    wall: WallLives
+    rows: Ints  # among the wall's points
     places: list[Place]
-    yield_mpa: Floats  # as specified, or as hardness shows it if that is less
-    thinning_mm_per_year: Floats
-    since_years: Floats  # from the last reading until `as_of`
 
     @classmethod
     def of(cls, batch: Batch) -> Self:
         """Those that have been read."""
-        by_name = {
-            (place.asset, fold(place.name)): place for i in flawed(batch) for place in _places(batch, i)
-        }
-        history, owner = batch.of(Quantity.THICKNESS)
-        keys = [(i, fold(series.point)) for i, series in zip(owner.tolist(), history.series, strict=True)]
-        chosen = np.flatnonzero([key in by_name for key in keys])
-        places = [by_name[keys[series]] for series in chosen]
-        wall = wall_at(batch, history.select(chosen), owner[chosen])
-        specified_mpa = np.array([specified_yield_mpa(place.point) for place in places])
-        seen_us = np.array([to_us(place.seen) for place in places], dtype=np.int64)
-        return cls(
-            places, np.fmin(specified_mpa, wall.yield_mpa), wall.thinning_mm_per_year, -batch.years(seen_us)
-        )
+        wall = batch.once(WallLives)
+        visits, left_mm = wall.screened.visits, wall.screened.level.tolist()
+        points, owner = visits.constants, visits.owner.tolist()
+        sizes = [(i, point.radius_mm, point.wall_mm) for i, point in zip(owner, points, strict=True)]
+        sound_mm = defaultdict(list)
+        for size, point, thickness_mm in zip(sizes, points, left_mm, strict=True):
+            if not (point.flaw_length_mm or point.retired):
+                sound_mm[size].append(thickness_mm)
+
+        rows = np.flatnonzero([bool(point.flaw_length_mm) for point in points])
+        beside_mm = {size: median(sound_mm[size] or [np.nan]) for size in {sizes[row] for row in rows}}
+        places = [
+            Place(
+                owner[row],
+                visits.raw.series[row].point,
+                points[row],
+                left_mm[row],
+                seen,
+                beside_mm[sizes[row]],
+            )
+            for row, seen in zip(rows.tolist(), datetimes(visits.time_us[wall.last_visit[rows]]), strict=True)
+        ]
+        return cls(wall, rows, places)
+
+    @cached_property
+    def yield_mpa(self) -> Floats:
+        """As specified, or as hardness shows it if that is less."""
+        specified_mpa = np.array([specified_yield_mpa(place.point) for place in self.places])
+        return np.fmin(specified_mpa, self.wall.minima.yield_mpa[self.rows])
 
     def column(self, attribute: str) -> Floats:
         return constants([place.point for place in self.places], attribute)
@@ -77,7 +92,9 @@ class Flaws:
 
     @cached_property
     def depth_now_mm(self) -> Floats:
-        deepened_mm = np.add(self.size.depth_mm, self.thinning_mm_per_year * self.since_years)
+        """At the point's fitted rate, or at its customary one if that is resolved and greater."""
+        rate = np.fmax(self.wall.rate_quantiles[1], self.wall.rates.resolved_rate)[self.rows]
+        deepened_mm = np.add(self.size.depth_mm, np.fmax(rate, 0) * -self.wall.read_years[self.rows])
         return np.minimum(deepened_mm, 0.99 * np.asarray(self.size.wall_mm))
 
     @cached_property
@@ -91,10 +108,15 @@ class Flaws:
 
     @cached_property
     def life_years(self) -> Floats:
-        """From `as_of`, until the safe pressure is the working one. NaN if no thinning has been seen."""
-        spare_mm = np.subtract(self.allowable_depth_mm, self.size.depth_mm)
-        rate = np.where(self.thinning_mm_per_year > 0, self.thinning_mm_per_year, np.nan)
-        return np.where(spare_mm <= 0, 0, spare_mm / rate) - self.since_years
+        """From `as_of` until the allowable depth, by the wall's forecast: low, median and high, in rows."""
+        wall, rows = self.wall, self.rows
+        least_mm = np.full(len(wall.read_years), np.nan)
+        least_mm[rows] = np.subtract(self.size.wall_mm, self.allowable_depth_mm)
+        ends = wall.screened.forecast.point_ends(np.where(wall.foreseen, least_mm, np.nan))
+        years = ends - to_us(wall.batch.as_of) / YEAR_US
+        customary = wall.read_years + wall_life(wall.screened.level, least_mm, wall.rates.resolved_rate)
+        years[0] = np.fmin(years[0], customary)
+        return np.where(wall.screened.level <= least_mm, wall.read_years, years)[:, rows]
 
 
 def flawed(batch: Batch) -> list[int]:
@@ -103,26 +125,4 @@ def flawed(batch: Batch) -> list[int]:
         i
         for i, asset in enumerate(batch.assets)
         if asset.flaw_length_mm or any(point.flaw_length_mm for point in asset.points.values())
-    ]
-
-
-def _places(batch: Batch, i: int) -> list[Place]:
-    asset = batch.assets[i]
-    read = [(asset.at(record.point), record) for record in batch.results[i].detail.points]
-    sound: dict[tuple[float | None, float | None], list[float]] = {}
-    for point, record in read:
-        if not (point.flaw_length_mm or point.retired):
-            sound.setdefault((point.radius_mm, point.wall_mm), []).append(record.thickness_mm)
-    beside = {size: median(thicknesses) for size, thicknesses in sound.items()}
-    return [
-        Place(
-            asset=i,
-            name=record.point,
-            point=point,
-            thickness_mm=record.thickness_mm,
-            seen=record.measured_at,
-            beside_mm=beside.get((point.radius_mm, point.wall_mm), np.nan),
-        )
-        for point, record in read
-        if point.flaw_length_mm
     ]

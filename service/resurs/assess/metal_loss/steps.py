@@ -6,7 +6,6 @@ import numpy as np
 
 from resurs.assess.metal_loss.flaws import Flaws
 from resurs.methods.metal_loss import DEEPEST_SHARE, FLOW_MARGIN_MPA, SAFE_SHARE, Flaw, flow_stress
-from resurs.results.assessment import MAX_LIFE_YEARS
 from resurs.results.findings import Step
 from resurs.results.metal_loss import MetalLoss
 
@@ -38,7 +37,7 @@ def steps(flaws: Flaws, j: int, record: MetalLoss) -> Iterator[Step]:
     else:
         safe.remark = f"The flaw is deeper than {DEEPEST_SHARE:.0%} of the wall, so it is rejected."
     yield safe
-    yield from _life(flaws, j, depth, record)
+    yield from _ahead(flaws, j, record)
 
 
 def _b31g(flaw: Flaw, yield_mpa: float, tensile_mpa: float, record: MetalLoss) -> Iterator[Step]:
@@ -61,15 +60,13 @@ def _b31g(flaw: Flaw, yield_mpa: float, tensile_mpa: float, record: MetalLoss) -
     yield Step("Burst pressure, B31G", formula, record.b31g_mpa, "MPa", numbers, operands)
 
 
-def _life(flaws: Flaws, j: int, depth_mm: float, record: MetalLoss) -> Iterator[Step]:
-    allowed_mm = flaws.allowable_depth_mm[j]
+def _ahead(flaws: Flaws, j: int, record: MetalLoss) -> Iterator[Step]:
+    remark = "With the point's thinning since it was read."
+    yield Step("Depth now", "", flaws.depth_now_mm[j], "mm", remark=remark)
+    yield Step(
+        "Safe pressure now", "", record.safe_pressure_now_mpa, "MPa", remark="Likewise, at that depth."
+    )
     remark = f"At which the safe pressure is the working one, and {DEEPEST_SHARE}·t at the most."
-    yield Step("Allowable depth", "d_a", allowed_mm, "mm", remark=remark)
-    life = Step("Life", "T = (d_a − d) / v − Δt", record.life_years, "years")
-    if record.life_years is None:
-        life.remark = "No thinning has been seen there yet."
-    elif 0 < record.life_years < MAX_LIFE_YEARS:
-        life.sum = "({} − {}) / {} − {}"
-        life.operands = allowed_mm, depth_mm, flaws.thinning_mm_per_year[j], flaws.since_years[j]
-        life.remark = "v is the point's rate of thinning, and Δt the time since the reading."
-    yield life
+    yield Step("Allowable depth", "d_a", flaws.allowable_depth_mm[j], "mm", remark=remark)
+    remark = "As for the wall's life, with that depth in place of the minimum."
+    yield Step("Life", "until d = d_a", record.life_years, "years", remark=remark)

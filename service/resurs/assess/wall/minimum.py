@@ -59,7 +59,7 @@ class Minima:
     thickness_mm: Floats  # as last read
     yield_mpa: Floats  # from the last survey's hardness, else nominal
     settings: AssessSettings
-    temperature_c: Floats | None = None  # the highest; NaN where none was read
+    temperature_c: Floats  # the highest; NaN where none was read
 
     @cached_property
     def mm(self) -> Floats:
@@ -154,7 +154,7 @@ class Minima:
         finding.notes += code.notes
         if code.wanted:
             finding.cannot_assess(f"The wall that {code.name} asks for is not known: supply {code.wanted}.")
-        temperature_c = np.nan if self.temperature_c is None else self.temperature_c[i]
+        temperature_c = self.temperature_c[i]
         if temperature_c > _ROOM_TEMPERATURE_C and not self.points[i].allowable_stress_mpa:
             finding.cannot_assess(
                 f"It has been at {temperature_c:.0f} °C, and an allowable stress is derived only up to "
