@@ -36,6 +36,8 @@ def _branch(**more: str) -> dict[str, str]:
 VALVE_KIND = "fuel shut-off valve"
 WALL_SENSOR = "T-301", "probe"
 CRACK_GAUGE = "W-402", "weld-2"
+SURFACE_CRACK = "F-206", "weld-3"
+PRESSURE_SENSOR = "F-206", "PT-206"
 CYCLED = "F-205"
 REPAIRED = "W-401"
 REMOVED = "T-304"
@@ -45,6 +47,18 @@ _N2, _FUEL, _THERMO, _WATER = "nitrogen", "fuelling", "thermostatting", "water"
 _LIVE = {"max_silence": "10 min"}
 _VALVE = {"kind": VALVE_KIND, "gamma": "0.8"}
 _ARM = {"critical_length": "18 mm", "cycles_per_year": "900"}
+_FEED = {
+    "outer_diameter": "168.3 mm",
+    "wall": "11 mm",
+    "pressure": "20 MPa",
+    "material": "A106 Gr. B",
+    "toughness": "70 MPa*m^0.5",
+    "paris_c": "2.5e-7 mm",
+    "paris_n": "3",
+    "weld": "yes",
+    "cycles_per_year": "600",
+    "crack_depth_sd": "0.1 mm",
+}
 
 ASSETS = (
     Simulated(
@@ -61,7 +75,7 @@ ASSETS = (
         "N2-102",
         "Receiver outlet",
         _N2,
-        _stainless(40, 40, 8),
+        _stainless(40, 40, 8, min_thickness="6 mm"),
         9,
         8,
         thinning_mm_per_year=0.04,
@@ -71,18 +85,38 @@ ASSETS = (
         "N2-103",
         "Purge header",
         _N2,
-        _stainless(20, 50, 5, assigned_life="15 yr"),
+        _stainless(20, 50, 5, assigned_life="15 yr", min_thickness="3.7 mm"),
         16,
         9,
         thinning_mm_per_year=0.025,
         softening_hb_per_year=0.7,
     ),
-    Simulated("N2-104", "Tank pressurising line", _N2, _stainless(32, 30, 5), 7, 7, 0.6, 0.03, 0.6),
-    Simulated("N2-105", "Standby line", _N2, _stainless(40, 40, 8), 0.5),
+    Simulated(
+        "N2-104",
+        "Tank pressurising line",
+        _N2,
+        _stainless(32, 30, 5, min_thickness="3.6 mm"),
+        7,
+        7,
+        0.6,
+        0.03,
+        0.6,
+    ),
+    Simulated("N2-105", "Standby line", _N2, _stainless(40, 40, 8, min_thickness="6 mm"), 0.5),
     Simulated(
         "F-201", "Fuel main", _FUEL, _stainless(10, 100, 6, assigned_life="25 yr"), 12, 10, 0.4, 0.05, 0.5
     ),
-    Simulated("F-202", "Oxidiser main", _FUEL, _stainless(10, 100, 6), 12, 10, 0.4, 0.09, 0.7),
+    Simulated(
+        "F-202",
+        "Oxidiser main",
+        _FUEL,
+        _stainless(10, 100, 6, min_thickness="3.7 mm"),
+        12,
+        10,
+        0.4,
+        0.09,
+        0.7,
+    ),
     Simulated(
         "F-203",
         "Fuel drain",
@@ -106,6 +140,7 @@ ASSETS = (
         softening_hb_per_year=0.3,
         cracks={"elbow": (3.0, 5.2)},
     ),
+    Simulated(SURFACE_CRACK[0], "Fuel feed line", _FUEL, _FEED, 9),
     *(Simulated(f"F-21{n}", f"Shut-off valve {n}", _FUEL, _VALVE, 48) for n in range(1, 7)),
     Simulated("T-301", "Coolant supply", _THERMO, _pipe("St3", 6, 100, 5, **_LIVE), 8, 6, 0.3, 0.08),
     Simulated("T-302", "Coolant return", _THERMO, _pipe("St3", 4, 100, 5), 8, 6, 0.3, 0.06),
@@ -121,7 +156,16 @@ ASSETS = (
         0.3,
     ),
     Simulated(REMOVED, "Old brine line", _THERMO, _pipe("St3", 4, 75, 5), 22, 8, 1.5, 0.13),
-    Simulated("W-400", "Deluge main", _WATER, _pipe("St3", 6, 200, 12), 14, 10, 0.7, 0.12),
+    Simulated(
+        "W-400",
+        "Deluge main",
+        _WATER,
+        _pipe("A106 Gr. B", 6, 200, 12, design_code="B31.3"),
+        14,
+        10,
+        0.7,
+        0.12,
+    ),
     Simulated(REPAIRED, "Deluge branch north", _WATER, _branch(), 14, 6, cracks={"weld-1": (0.8, 2.3)}),
     Simulated("W-402", "Deluge branch east", _WATER, _branch(**_LIVE), 14, 6, cracks={"weld-2": (0.7, 1.3)}),
     Simulated(

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime, timedelta
-from typing import NamedTuple
+from datetime import datetime
 
 import numpy as np
 from numpy.random import Generator
 
 from resurs.clock import YEAR_DAYS
-from resurs.demo import assets
+from resurs.demo import assets, fuelling
 from resurs.demo.assets import ASSETS, Simulated
+from resurs.demo.readings import Reading, ago
 from resurs.records import Event, EventType, Quantity
 from resurs.units import LENGTH_MM
 
@@ -19,19 +19,6 @@ _NEW_HB = 175.0
 _CRACK_YEARS = 4
 _REPAIR_YEARS = 0.5  # ago
 _VALVE_YEARS, _VALVE_SHAPE = 8.0, 6.0  # of a Weibull life
-
-
-class Reading(NamedTuple):
-    asset: str
-    quantity: Quantity
-    point: str
-    time: datetime
-    value: float
-
-
-def ago(now: datetime, years: float) -> datetime:
-    """The same time of day, so many years back."""
-    return now.replace(microsecond=0) - timedelta(days=round(years * YEAR_DAYS))
 
 
 def wall_mm(asset: Simulated, years_ago: float = 0.0) -> float:
@@ -48,6 +35,7 @@ def readings(now: datetime) -> Iterator[Reading]:
             for years in np.arange(730, -1, -1) / YEAR_DAYS:
                 thickness = round(wall_mm(asset, years) + random.normal(0, 0.02), 3)
                 yield Reading(asset.id, Quantity.THICKNESS, assets.WALL_SENSOR[1], ago(now, years), thickness)
+    yield from fuelling.past_readings(now, random)
 
 
 def events(now: datetime) -> Iterator[Event]:

@@ -17,8 +17,8 @@ from resurs.actions.users import add_user
 from resurs.clock import now
 from resurs.daemon.service import Daemon
 from resurs.demo import sensors
-from resurs.demo.assets import CRACK_GAUGE
-from resurs.demo.history import Reading
+from resurs.demo.assets import CRACK_GAUGE, SURFACE_CRACK
+from resurs.demo.readings import Reading
 from resurs.demo.site import create_site, fill_site, take
 from resurs.ingest.intake import Intake
 from resurs.records import SourceKind
@@ -102,6 +102,9 @@ Resurs is watching a simulated launch complex of {len(site.register)} assets.
   Shell    {python} -m resurs assess -c {config}
 
 The crack in {CRACK_GAUGE[0]} starts to run in {sensors.RUNS_AFTER_S} s, and then raises CrackNearCritical.
+{SURFACE_CRACK[0]} has a surface crack in a weld. Its pressure sensor reports a fuelling campaign of
+{sensors.CAMPAIGN_FILLS} fills in the next three minutes, and its life runs down:
+  {url}/asset?id={SURFACE_CRACK[0]}
 
 {readings}
 

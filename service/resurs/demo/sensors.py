@@ -1,25 +1,30 @@
-"""The simulated live sensors: a steady wall probe, and a gauge on a crack that starts to run."""
+"""The simulated live sensors: a wall probe, a gauge on a crack that starts to run, and a pressure sensor."""
 
 import json
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 
 import numpy as np
 
 from resurs.clock import iso, now
 from resurs.demo.assets import ASSETS, CRACK_GAUGE, WALL_SENSOR
-from resurs.demo.history import Reading, wall_mm
+from resurs.demo.fuelling import fills
+from resurs.demo.history import wall_mm
+from resurs.demo.readings import Reading
 from resurs.ingest.mqtt.clients import publisher
 from resurs.records import Quantity
 from resurs.settings.mqtt import MqttSettings
 
 RUNS_AFTER_S = 10
+CAMPAIGN_FILLS = 360
 
 _PERIOD_S = 2.0
 _RUN_MM_PER_S = 0.08
 _ARRESTED_MM = 2.4
+_FILLS_A_PERIOD = 4
 
 
 def message(reading: Reading) -> tuple[str, str]:
@@ -33,7 +38,7 @@ def sense(send: Callable[[Sequence[Reading]], None], stop: threading.Event) -> N
     by_id = {asset.id: asset for asset in ASSETS}
     wall, crack = wall_mm(by_id[WALL_SENSOR[0]]), by_id[CRACK_GAUGE[0]].cracks[CRACK_GAUGE[1]][1]
     random, started = np.random.default_rng(), time.monotonic()
-    while True:
+    for period in count():
         run = _RUN_MM_PER_S * max(time.monotonic() - started - RUNS_AFTER_S, 0)
         values = {
             (*WALL_SENSOR, Quantity.THICKNESS): wall + random.normal(0, 0.02),
@@ -42,6 +47,8 @@ def sense(send: Callable[[Sequence[Reading]], None], stop: threading.Event) -> N
         send(
             [Reading(asset, q, point, now(), round(value, 3)) for (asset, point, q), value in values.items()]
         )
+        fuelling = period * _FILLS_A_PERIOD < CAMPAIGN_FILLS
+        send(fills(_FILLS_A_PERIOD * fuelling, now(), _PERIOD_S, random))
         if stop.wait(_PERIOD_S):
             return
 

@@ -11,7 +11,7 @@ from resurs.assess.assessor import assess_site
 from resurs.clock import to_us
 from resurs.demo import history
 from resurs.demo.assets import ASSETS
-from resurs.demo.history import Reading
+from resurs.demo.readings import Reading, ago
 from resurs.errors import ResursError
 from resurs.ingest.intake import Intake
 from resurs.ingest.labels import Label
@@ -46,7 +46,7 @@ def create_site(folder: Path, now: datetime, port: int = 0, broker_url: str | No
     # Only here, where no daemon runs yet: a running one would export each past result as the present one.
     with Store.open(site.settings) as store:
         for years in np.arange(_ASSESSED_YEARS, 0, -0.5):
-            store.results.save(assess_site(site, store, history.ago(now, years)))
+            store.results.save(assess_site(site, store, ago(now, years)))
     return site
 
 
@@ -94,7 +94,7 @@ def _write_register(path: Path, now: datetime) -> None:
             "id": a.id,
             "name": a.name,
             "system": a.system,
-            "in_service": f"{history.ago(now, a.age_years):%Y-%m-%d}",
+            "in_service": f"{ago(now, a.age_years):%Y-%m-%d}",
         }
         | a.entry
         for a in ASSETS
