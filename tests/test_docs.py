@@ -80,5 +80,5 @@ def test_the_readme_s_first_asset_gives_what_it_shows(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert shown in "".join(f"{line.rstrip()}\n" for line in done.stdout.splitlines())
-    assert f"{(7.4 - 7) / 0.6 - 1 / 365.25:.2f} years" in shown
+    assert f"customary life {(7.4 - 7) / 0.6 - 1 / 365.25:.2f} years" in done.stdout
     assert len(list(tmp_path.glob("*.html"))) == 1

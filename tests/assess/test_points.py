@@ -38,9 +38,9 @@ def test_the_big_end_of_a_reducer_is_judged_at_its_own_radius():
 
 def test_points_that_state_the_same_are_one_group():
     elbows = [{"id": name, "wall": "12 mm"} for name in ("e1", "e2")]
-    result = assess_one(HEADER | {"point": elbows}, flat({"e1": 6.0, "e2": 12.0}), 6)
+    result = assess_one(HEADER | {"point": elbows}, flat({"e1": 11.0, "e2": 12.0}), 6)
     radius_mm = (168.3 - 12) / 2
-    assert result.strength.stress_mean_mpa == pytest.approx(8 * radius_mm * (1 / 6 + 1 / 12) / 2, rel=1e-2)
+    assert result.strength.stress_mean_mpa == pytest.approx(8 * radius_mm * (1 / 11 + 1 / 12) / 2, rel=1e-2)
 
 
 def test_hardness_serves_every_point_of_that_metal():

@@ -12,7 +12,6 @@ from resurs.results.assessment import Assessment
 from resurs.results.cracks import Crack
 from resurs.results.flat import crack_urgency
 from resurs.results.history import AlertSpell
-from resurs.results.strength import WallPoint
 from resurs.settings import AssessSettings
 from resurs.site import Site
 from resurs.store import Store
@@ -60,15 +59,6 @@ class Dossier:
     def cracks(self) -> list[Crack]:
         """The worst first."""
         return sorted(self.result.cracks, key=crack_urgency)
-
-    @property
-    def points(self) -> list[WallPoint]:
-        """The one that governs first, and then by their lives."""
-        governing = self.result.wall and self.result.wall.point
-        return sorted(
-            self.result.detail.points,
-            key=lambda p: (p.point != governing, p.life_years is None, p.life_years or 0, p.thickness_mm),
-        )
 
     def days(self, quantity: Quantity, point: str) -> Days | None:
         history = self.history

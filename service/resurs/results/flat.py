@@ -61,6 +61,8 @@ _CELLS: dict[str, Callable[[Assessment], Cell]] = {
     "wall_thickness_mm": _of(_wall, "thickness_mm"),
     "wall_min_thickness_mm": _of(_wall, "min_thickness_mm"),
     "wall_life_years": _of(_wall, "life_years"),
+    "wall_life_low_years": _of(_of(_wall, "forecast_years"), "low"),
+    "wall_life_median_years": _of(_of(_wall, "forecast_years"), "median"),
     "cracks": lambda assessment: len(assessment.cracks),
     "crack_point": _of(_worst_crack, "point"),
     "crack_length_mm": _of(_worst_crack, "length_mm"),
