@@ -8,6 +8,7 @@ from dataclasses import replace as changed
 
 import numpy as np
 
+from resurs.ingest.event_rejects import retry_events
 from resurs.ingest.intake import Intake
 from resurs.ingest.mqtt.retry import retry_messages
 from resurs.ingest.tables.file import row_reader
@@ -34,6 +35,7 @@ def retry(intake: Intake, site: Site, rejects: Sequence[KeptReject], *, replace:
 def _outcomes(intake: Intake, site: Site, rejects: Sequence[KeptReject], replace: bool) -> Iterator[Outcome]:
     tables: dict[tuple[int, str], list[tuple[KeptReject, int, int]]] = defaultdict(list)
     messages: dict[int, list[KeptReject]] = defaultdict(list)
+    events = []
     for reject in rejects:
         if reject.source_kind is SourceKind.MQTT:
             messages[reject.source_id].append(reject)
@@ -41,10 +43,14 @@ def _outcomes(intake: Intake, site: Site, rejects: Sequence[KeptReject], replace
         context = json.loads(reject.context or "{}")
         if cell := context.pop("cell", None):
             tables[reject.source_id, json.dumps(context)].append((reject, cell[0], cell[1]))
+        elif "event" in context:
+            events.append(reject)
         else:  # a whole file, or a row whose cells cannot be told apart: no setting mends those
             yield Outcome(rejects=[reject])
     for (_, context), rows in tables.items():
         yield _retry_rows(intake, site, context, rows, replace)
+    if events:
+        yield retry_events(site, intake.store, events, intake.clock())
     for page in messages.values():
         yield retry_messages(page, site.settings, intake, replace=replace)
 
