@@ -38,20 +38,25 @@ _ALERTS = f"""
 
 _POINTS = f"""
     SELECT point AS "Point", kind AS "Finding", measured_at AS "Last read",
+        size AS "Size", bound AS "Its limit",
         low AS "Life, low", median AS "Life, median", high AS "Life, high",
-        size AS "Thickness or length", bound AS "Its limit", depth AS "Depth",
         usage AS "Usage", failure AS "Failure pressure", safe AS "Safe pressure"
     FROM (
-        SELECT point, 'crack' AS kind, measured_at, life_low_years AS low, life_median_years AS median,
-            life_high_years AS high, length_mm AS size, critical_length_mm AS bound, depth_mm AS depth, usage,
-            failure_pressure_mpa AS failure, NULL::float8 AS safe
+        SELECT point, CASE WHEN depth_mm IS NULL THEN 'crack length' ELSE 'crack depth' END, measured_at,
+            coalesce(depth_mm, length_mm),
+            CASE WHEN depth_mm IS NULL THEN critical_length_mm ELSE critical_depth_mm END,
+            life_low_years, life_median_years, life_high_years, usage, failure_pressure_mpa, NULL::float8
         FROM v_cracks WHERE {ITS}
-        UNION ALL SELECT point, CASE WHEN safe_pressure_mpa IS NULL THEN 'wall' ELSE 'thinned area' END,
-            measured_at, coalesce(forecast_low_years, life_years), forecast_median_years, forecast_high_years,
-            thickness_mm, min_thickness_mm, NULL, NULL, failure_pressure_mpa, safe_pressure_mpa
-        FROM (SELECT * FROM v_wall_points WHERE {ITS}) AS wall
-            FULL JOIN (SELECT * FROM v_metal_loss WHERE {ITS}) AS areas USING (point)
-    ) AS points ORDER BY kind = 'wall', low NULLS FIRST, size, point LIMIT {_POINTS_LISTED}"""
+        UNION ALL SELECT point, 'thinned area', measured_at, thickness_mm, NULL,
+            area.life_years, NULL, NULL, NULL, failure_pressure_mpa, safe_pressure_now_mpa
+        FROM (SELECT * FROM v_metal_loss WHERE {ITS}) AS area
+            LEFT JOIN (SELECT * FROM v_wall_points WHERE {ITS}) AS wall USING (point)
+        UNION ALL SELECT point, 'wall', measured_at, thickness_mm, min_thickness_mm,
+            coalesce(forecast_low_years, life_years), forecast_median_years, forecast_high_years,
+            NULL, NULL, NULL
+        FROM v_wall_points WHERE {ITS}
+    ) AS points(point, kind, measured_at, size, bound, low, median, high, usage, failure, safe)
+    ORDER BY kind = 'wall', low NULLS FIRST, size, point LIMIT {_POINTS_LISTED}"""
 
 _PROBABILITY = f"""
     WITH present AS (SELECT * FROM v_assessments WHERE {ITS} AND probability IS NOT NULL)
@@ -99,10 +104,16 @@ def _loads() -> list[Panel]:
             _present("pressure_mpa"),
         ),
         figure(
+            "Equivalent cycles",
+            "The full pressure cycles that would do the damage of its pressure readings.",
+            "none",
+            _present("equivalent_cycles"),
+        ).decimals(0),
+        figure(
             "Life of its kind",
             "The lower bound of the life left to a unit of its kind and age. FleetRiskHigh rests on it.",
             YEARS,
-            _present("fleet_life_low_years"),
+            _present("fleet_supported_life_years"),
         ).decimals(2),
     ]
     return [panel.span(24 // len(figures)).height(3) for panel in figures]
@@ -110,7 +121,7 @@ def _loads() -> list[Panel]:
 
 def _points() -> Table:
     lives = {f"Life, {which}": {"unit": YEARS, "decimals": 2} for which in ("low", "median", "high")}
-    sizes = {name: {"unit": MM, "decimals": 2} for name in ("Thickness or length", "Its limit", "Depth")}
+    sizes = {name: {"unit": MM, "decimals": 2} for name in ("Size", "Its limit")}
     pressures = {name: {"unit": MPA, "decimals": 1} for name in ("Failure pressure", "Safe pressure")}
     return listing(
         "Points",

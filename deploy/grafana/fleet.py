@@ -2,6 +2,7 @@
 
 from grafana_foundation_sdk.builders.dashboard import Dashboard
 from grafana_foundation_sdk.builders.stat import Panel
+from grafana_foundation_sdk.builders.timeseries import Panel as Chart
 
 from deploy.grafana.panels import (
     COLOURS,
@@ -57,6 +58,39 @@ def _assets_with(alert: Alert) -> Panel:
     return figure(alert.value, description, "none", now(count), steps).span(_TILE).height(3)
 
 
+def _flaws() -> list[Chart]:
+    legend = "{{asset}} {{point}}"
+    charts = [
+        chart(
+            "Surface cracks: usage",
+            "The ten that are nearest to failing, which a crack does at a usage of 1.",
+            "none",
+            over_time("topk(10, max by (asset, point) (resurs_crack_usage_ratio))", legend),
+        ),
+        chart(
+            "Surface cracks: depth",
+            "The ten deepest, each as a share of its critical depth.",
+            "percentunit",
+            over_time(
+                "topk(10, max by (asset, point) "
+                "(resurs_crack_depth_meters / resurs_crack_critical_depth_meters))",
+                legend,
+            ),
+        ),
+        chart(
+            "Thinned areas: safe pressure",
+            "The ten weakest, each as a share of its working pressure. Under 100% it is critical.",
+            "percentunit",
+            over_time(
+                "bottomk(10, min by (asset, point) "
+                "(resurs_metal_loss_safe_pressure_pascals / resurs_metal_loss_working_pressure_pascals))",
+                legend,
+            ),
+        ),
+    ]
+    return [one.span(8).min(0).no_value("None is reported") for one in charts]
+
+
 def build() -> Dashboard:
     counts = [
         figure(
@@ -110,5 +144,6 @@ def build() -> Dashboard:
                 "bottomk(10, min by (asset) (resurs_residual_life_seconds)) / 86400 / 365.25", "{{asset}}"
             ),
         ).min(0),
+        *_flaws(),
     ]
     return board("fleet", "Every asset's status and alerts.", "now-7d", "now", panels)

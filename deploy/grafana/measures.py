@@ -17,12 +17,14 @@ _OTHER = "initcap(quantity) || ', ' || unit"
 _IS_OTHER = "quantity NOT IN ('thickness', 'crack_length', 'crack_depth')"
 
 MEASURES = f"""
-    WITH measured AS (SELECT DISTINCT quantity, unit FROM v_days WHERE {ITS}), measures AS (
+    WITH measured AS (SELECT DISTINCT quantity, point, unit FROM v_days WHERE {ITS}), measures AS (
         SELECT {_DEPTH} AS name, 1 AS rank, life_low_years AS life
         FROM v_cracks WHERE {ITS} AND depth_mm IS NOT NULL
-        UNION ALL SELECT {_LENGTH}, 1, life_low_years FROM v_cracks WHERE {ITS} AND length_mm IS NOT NULL
-        UNION ALL SELECT {_WALL}, 2, NULL FROM measured WHERE quantity = 'thickness'
-        UNION ALL SELECT {_OTHER}, 3, NULL FROM measured WHERE {_IS_OTHER})
+        UNION ALL SELECT {_LENGTH}, 1, life_low_years FROM v_cracks
+        WHERE {ITS} AND (depth_mm IS NULL
+            OR point IN (SELECT point FROM measured WHERE quantity = 'crack_length'))
+        UNION SELECT {_WALL}, 2, NULL FROM measured WHERE quantity = 'thickness'
+        UNION SELECT {_OTHER}, 3, NULL FROM measured WHERE {_IS_OTHER})
     SELECT coalesce(name, 'No readings') FROM measures RIGHT JOIN (SELECT) AS one ON TRUE
     ORDER BY rank, life NULLS FIRST, name"""
 
@@ -30,20 +32,19 @@ _CHOSEN = chosen("measure")
 _EDGES = "unnest(ARRAY[$__timeFrom(), $__timeTo()]::timestamptz[])"
 
 
-def _crack(name: str, quantity: str, last_mm: str) -> str:
-    its = f"{ITS} AND {name} = {_CHOSEN}"
+def _crack(name: str, size: str) -> str:
+    """`size` is "length" or "depth"."""
+    its, quantity = f"{ITS} AND {name} = {_CHOSEN}", f"crack_{size}"
     return f"""
         SELECT time, 'Read', median FROM v_days
         WHERE {its} AND quantity = '{quantity}' AND $__timeFilter(time)
-        UNION ALL SELECT measured_at, 'Read', {last_mm} FROM v_cracks WHERE {its}
+        UNION ALL SELECT measured_at, 'Read', {size}_mm FROM v_cracks WHERE {its}
+        UNION ALL SELECT unnest(ARRAY[$__timeFrom(), measured_at]), 'Critical', critical_{size}_mm
+        FROM v_cracks WHERE {its}
         UNION ALL SELECT time, mark.* FROM v_forecast_bands, LATERAL (VALUES ('Slow, 10%', low_mm),
             ('Forecast', median_mm), ('Fast, 90%', high_mm), ('Critical', critical_length_mm)) AS mark
         WHERE {its} AND quantity = '{quantity}'"""
 
-
-_CRITICAL_LENGTH = f"""
-    SELECT unnest(ARRAY[$__timeFrom(), measured_at]), 'Critical', critical_length_mm
-    FROM v_cracks WHERE {ITS} AND {_LENGTH} = {_CHOSEN}"""
 
 _THICKNESS = f"""
     SELECT * FROM (
@@ -73,9 +74,8 @@ _ANY_OTHER = f"""
     FROM v_assessments WHERE {ITS} AND 'Pressure, MPa' = {_CHOSEN}"""
 
 _PARTS = (
-    _crack(_LENGTH, "crack_length", "length_mm"),
-    _crack(_DEPTH, "crack_depth", "depth_mm"),
-    _CRITICAL_LENGTH,
+    _crack(_LENGTH, "length"),
+    _crack(_DEPTH, "depth"),
     _THICKNESS,
     _ANY_OTHER,
 )

@@ -10,7 +10,7 @@ from deploy.grafana.__main__ import FOLDER, files
 from resurs.results.alerts import Alert
 from tests.support.compose import DEPLOY
 from tests.support.grafana import DASHBOARDS, Viewer
-from tests.support.monitoring import ODD
+from tests.support.monitoring import FLAWED, ODD
 
 MEASURE = "${measure}"
 
@@ -64,7 +64,6 @@ def test_every_panel_has_data(stack, view, name):
     stack.publish("resurs/T-302/hardness/1", "not a reading")
     stack.wait(lambda: stack.query('ALERTS{alertname="RejectsRising"}'))
     stack.wait(lambda: stack.query("resurs_mqtt_broker_dropped_messages"))
-    stack.wait(lambda: stack.query("resurs_residual_life_seconds offset 2s"))  # a range ends up to a step ago
     viewer = view(name)
     for panel in viewer.board["panels"]:
         fields = viewer.fields(panel)
@@ -127,16 +126,16 @@ def test_names_stay_text(stack, view):
         }
 
 
-def test_an_asset_gets_a_chart_for_what_is_measured_on_it_and_no_other(stack, view):
-    stack.register("Charted", pressure="4 MPa", min_thickness="5 mm")
-    assert view("asset", asset="Charted").options("measure") == ["No readings"]
-    for quantity, value in ("pressure", 4.6), ("thickness", 8):
-        stack.publish(f"resurs/Charted/{quantity}", value)
-    expected = ["Wall thickness, mm", "Pressure, MPa"]
-    stack.wait(lambda: view("asset", asset="Charted").options("measure") == expected)
+def test_an_asset_gets_a_chart_for_what_is_measured_on_it_and_no_other(view):
+    measures = ["Depth of crack weld, mm", "Wall thickness, mm", "Pressure, MPa"]
+    assert view("asset", asset=FLAWED).options("measure") == measures
+    assert view("asset", asset="no such asset").options("measure") == ["No readings"]
 
-    pressure = view("asset", asset="Charted", measure="Pressure, MPa").show(MEASURE)
-    assert [set(pressure[line].values()) for line in ("Greatest", "Working pressure")] == [{4.6}, {4}]
+    depth, wall, pressure = (view("asset", asset=FLAWED, measure=one).show(MEASURE) for one in measures)
+    assert list(depth["Read"].values()) == [2.0, 2.3, 2.7, 3.2]
+    assert max(depth["Forecast"].values()) > 3.2
+    assert max(wall["Fast, 90%"]) < max(wall["Forecast"]) < max(wall["Slow, 10%"])
+    assert (max(pressure["Greatest"].values()), set(pressure["Working pressure"].values())) == (11.5, {10})
     variables = [one for one in DASHBOARDS["asset"]["templating"]["list"] if one["type"] == "query"]
     assert {one["refresh"] for one in variables} == {VariableRefresh.ON_TIME_RANGE_CHANGED}
 
@@ -154,3 +153,12 @@ def test_each_alert_is_counted_on_the_fleets_dashboard(stack, view):
     counts = {alert: view("fleet").show(alert)["{}"][0] for alert in Alert}
     assert counts["WallBelowMinimum"] >= 1
     assert 0 in counts.values()
+
+
+def test_the_points_of_a_flawed_pipe(view):
+    points = view("asset", asset=FLAWED).show("Points")
+    rows = {row[:2]: dict(zip(points, row, strict=True)) for row in zip(*points.values(), strict=True)}
+    crack, area, wall = rows["weld", "crack depth"], rows["pit", "thinned area"], rows["bend", "wall"]
+    assert (crack["Size"], 0 < crack["Usage"] < 1) == (3.2, True)
+    assert 10 < area["Safe pressure"] < area["Failure pressure"]
+    assert wall["Life, low"] < (9.4 - 5) / 0.2 < wall["Life, high"]

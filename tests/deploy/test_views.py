@@ -21,7 +21,7 @@ NOW = datetime(2024, 6, 1, tzinfo=UTC)
 SURVEYS = [datetime(year, 5, 15, 10, 30, 0, 250_000, UTC) for year in (2021, 2022, 2023, 2024)]
 _MOMENTS = {"time", "as_of", "last_reading", "measured_at", "seen", "raised_at", "cleared_at"}
 _DAYS = {"day", "limit_date", "next_inspection", "assigned_end"}
-_OF_OTHER_TESTS = {"governing_mechanism", "limit_probability", "equivalent_cycles", "pressure_mpa"}
+_OF_THE_KIND = {"fleet_life_low_years", "fleet_supported_life_years"}
 
 
 def rows(store, query):
@@ -112,7 +112,7 @@ def test_the_wall_and_its_strength(store, results):
     assert (row["name"], row["as_of"], row["last_reading"]) == ("Nitrogen main", NOW, SURVEYS[-1])
     assert (row["gamma"], row["wall_point"], row["thickness_mm"], row["removed"]) == (0.98, "0", 9.4, False)
     assert row["pressure_mpa"] == 40
-    for name in row.keys() - {"wall_point", "assigned_end", "fleet_life_low_years", *_OF_OTHER_TESTS}:
+    for name in row.keys() - {"wall_point", "assigned_end", "pressure_mpa", *_OF_THE_KIND}:
         owner = next(part for part in (result, result.strength, result.wall) if hasattr(part, name))
         value = getattr(owner, name)
         assert row[name] == (pytest.approx(value) if isinstance(value, float) else value), name
@@ -125,6 +125,15 @@ def test_the_wall_and_its_strength(store, results):
         assert column(store, name, "v_surveys ORDER BY time") == pytest.approx(
             getattr(result.detail.surveys, name)
         )
+
+
+def test_findings(store, results):
+    found = {(row.pop("asset"), row["mechanism"]): row for row in rows(store, "SELECT * FROM v_findings")}
+    assert found.keys() == {(asset, one.mechanism) for asset in results for one in results[asset].findings}
+    [wall] = [one for one in results["N2-101"].findings if one.mechanism == "wall"]
+    row = found["N2-101", "wall"]
+    assert (row["point"], row["subject"], row["seen"]) == (wall.point, wall.subject, wall.seen)
+    assert row["life_low_years"] == pytest.approx(wall.life_years.low)
 
 
 def test_cracks_and_their_bands(store, results):

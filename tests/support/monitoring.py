@@ -5,6 +5,7 @@ import json
 import subprocess
 import threading
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import urlencode
 
@@ -14,6 +15,7 @@ from tests.support.waiting import wait_for
 
 # A name that each of SQL, PromQL, Go's templates and Grafana's macros would read as its own.
 ODD = """Ø'x" \\ {{ 1 }} ${a} $__timeTo() 5%"""
+FLAWED = "Flawed"
 SENSOR = "T-302"  # an MQTT user named after an asset
 
 
@@ -28,15 +30,39 @@ class Monitored(Compose):
             self.up(name)
         self.wait(lambda: self.query('resurs_assets{status="removed"} > 0'))  # events are the last to be fed
         self.wait(lambda: self.query('resurs_readings_stored_total{source="mqtt"} > 0'))
+        self._add_flawed_pipe()
         return self
+
+    def _add_flawed_pipe(self):
+        """It has a surface crack, a thinned area and a pressure sensor, which have metrics of their own."""
+        yesterday = datetime.now(UTC).replace(hour=0) - timedelta(days=1)
+
+        def send(topic, values, step):
+            times = [yesterday - step * n for n in reversed(range(len(values)))]
+            readings = [
+                {"time": t.isoformat(), "value": value} for t, value in zip(times, values, strict=True)
+            ]
+            self.publish(f"resurs/{FLAWED}/{topic}", readings)
+
+        year = timedelta(days=365)
+        send("crack_depth/weld", [2.0, 2.3, 2.7, 3.2], year)
+        send("thickness/pit", [8.9, 8.3, 7.6, 7.0], year)
+        send("thickness/bend", [10.0, 9.8, 9.6, 9.4], year)
+        send("pressure", [0, 10, 0, 10, 0, 11.5, 0], timedelta(hours=1))
+        pipe = {"material": "St3", "pressure": "10 MPa", "outer_diameter": "130 mm", "wall": "10 mm"}
+        steel = {"tensile_strength": "370 MPa", "toughness": "100 MPa*m^0.5", "min_thickness": "5 mm"}
+        self.register(FLAWED, '[[asset.point]]\nid = "pit"\nflaw_length = "60 mm"\n', **pipe, **steel)
+        self.wait(
+            lambda: self.query(f'resurs_metal_loss_safe_pressure_pascals{{asset="{FLAWED}"}} offset 2s')
+        )
 
     def wait(self, condition):
         return wait_for(condition, lambda: "\n".join(s.output()[-1500:] for s in self.servers.values()))
 
-    def register(self, asset, **keys):
+    def register(self, asset, points="", **keys):
         lines = (f"{key} = {json.dumps(value)}\n" for key, value in {"id": asset, **keys}.items())
         with (self.folder / "site/resurs.toml").open("a", encoding="utf-8") as settings:
-            settings.write(f"\n[[asset]]\n{''.join(lines)}")
+            settings.write(f"\n[[asset]]\n{''.join(lines)}{points}")
         self.wait(lambda: self.query(f"resurs_asset_info{{asset={json.dumps(asset)}}}"))
 
     def mqtt(self, client, user, *arguments):

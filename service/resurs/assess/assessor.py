@@ -17,7 +17,7 @@ from resurs.assess.mechanisms import MECHANISMS
 from resurs.assess.runners import Runner, run_here, runner_for
 from resurs.assess.sheet_points import with_sheet_points
 from resurs.assess.steps import Evidence
-from resurs.clock import Clock, now
+from resurs.clock import Clock
 from resurs.errors import ResursError, StoreUnavailableError, suggestion
 from resurs.records import Series
 from resurs.register.assets import Asset, Register
@@ -43,10 +43,6 @@ _BATCH_DAYS = 400_000  # daily summaries, which decide a batch's memory
 _UNREGISTERED = (
     "It has readings, but is not in the register. Add it there, or retract them if the name is a slip."
 )
-
-
-def present(store: Store) -> datetime:
-    return now()
 
 
 def watched(register: Register, store: Store, names: Sequence[str] = ()) -> list[Asset]:

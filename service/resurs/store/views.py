@@ -33,6 +33,7 @@ _ASSESSMENT: _Fields = [
     ("float8", "fleet_life_low_years=fleet.gamma_residual_life_low_years"),
     ("text", "governing_mechanism"),
     ("float8", "limit_probability equivalent_cycles inputs.pressure_mpa"),
+    ("float8", "fleet_supported_life_years=fleet.supported_life_years"),
 ]
 _LIFE = "life_low_years=life_years.low life_median_years=life_years.median life_high_years=life_years.high"
 _FINDING: _Fields = [("text", "mechanism subject point"), ("timestamptz", "seen"), ("float8", _LIFE)]
@@ -40,7 +41,7 @@ _CRACK: _Fields = [
     ("text", "point basis"),
     ("timestamptz", "measured_at"),
     ("float8", f"length_mm critical_length_mm forecast_length_mm brown.rate_mm_per_year {_LIFE}"),
-    ("float8", "surface.depth_mm surface.usage surface.failure_pressure_mpa"),
+    ("float8", "surface.depth_mm surface.critical_depth_mm surface.usage surface.failure_pressure_mpa"),
 ]
 _WALL_POINT: _Fields = [
     ("text", "point"),
@@ -53,6 +54,7 @@ _WALL_POINT: _Fields = [
 _METAL_LOSS: _Fields = [
     ("text", "point"),
     ("float8", "b31g_mpa dnv_mpa failure_pressure_mpa safe_pressure_mpa"),
+    ("float8", "safe_pressure_now_mpa working_pressure_mpa life_years"),
 ]
 _BAND: _Fields = [
     ("timestamptz", "time"),
