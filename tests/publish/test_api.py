@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from resurs.errors import StoreUnavailableError
+from resurs.records import Selection
 from tests.support.sites import put, resurs
 from tests.support.web import AWKWARD_NAMES, CRACK, SURVEYED, SURVEYS, Web
 
@@ -65,6 +66,7 @@ def test_pages_of_readings_hold_each_reading_once(tmp_path, store_url):
 def test_the_histories_of_assessments_and_alerts_are_paged(web):
     web.assess("2025-01-01")
     put(web.store, [("N2-101", *r[1:3], "2025-02-01", r[4] * 1.2) for r in SURVEYS[-20:]], "later.csv")
+    web.store.corrections.confirm(Selection(assets=["N2-101"]), "New metal")
     web.assess("2025-02-01")
     pages = every_page(web, "assessments", asset="N2-101", limit=2)
     assert [[one["as_of"][:10] for one in page] for page in pages] == [

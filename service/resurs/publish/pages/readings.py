@@ -77,7 +77,7 @@ def ticked(asset: str, box: str) -> Selection:
 
 def _suspects(store: Store, result: Assessment) -> Iterator[tuple[AuditedReading, str]]:
     """The readings behind each suspect. One that is a day's median stands for that day's last readings."""
-    for suspect in getattr(result.detail, "suspects", [])[:_SUSPECTS]:
+    for suspect in result.detail.suspects[:_SUSPECTS]:
         series = Selection(assets=[result.asset], quantity=suspect.quantity, point=suspect.point)
         day = _on(suspect.time.date(), series)
         found = recent_readings(store.database, replace(day, value=suspect.value), 1)
