@@ -10,7 +10,6 @@ import sys
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -123,9 +122,7 @@ def main(belts=None):
     add_rows(table, {"": some(walls.sparse) + some(walls.sparse)}, ["missed"], "Sparse: missed", "8%")
 
     if belts:
-        wear = pd.read_csv(belts)
-        each = [belt for _, belt in wear.groupby("belt")] if "belt" in wear else [wear]
-        trials = [trial for belt in each for trial in walls.belts(belt)]
+        trials = [trial for belt in walls.read_belts(belts) for trial in walls.belts(belt)]
         name = "Belts: error; held; life / truth; missed"
         add_rows(table, {"": trials}, ["error", *shown], name, "56%; 75%; 0.33; 5%")
     Console(width=160).print(table)

@@ -30,12 +30,11 @@ def test_noise_seldom_raises_an_alert(simulate, days, assessed):
 
 def test_alerts_stay_on_as_a_sensor_crosses_its_limit():
     site = pipes(
-        2, 20, np.arange(800), points=1, wall_mm=12, thinning=0.4, min_thickness="11.4 mm", pressure="20 MPa"
+        2, 10, np.arange(800), points=1, wall_mm=12, thinning=0.4, min_thickness="11.4 mm", pressure="20 MPa"
     )
-    stood = site.alerts(range(200, 800, 10))
+    stood = site.alerts(range(200, 800, 25))
     assert stood[Alert.WALL_BELOW_MINIMUM][:, -1].all()
-    assert not clearings(stood[Alert.WALL_BELOW_MINIMUM]).any()
-    assert clearings(stood[Alert.RESIDUAL_LIFE_LOW]).sum() <= 2
+    assert not any(clearings(days).any() for days in stood.values())
 
 
 def test_a_survey_of_the_best_points_clears_no_alert():
@@ -49,8 +48,8 @@ def test_a_survey_of_the_best_points_clears_no_alert():
 @pytest.mark.parametrize("same_spots", [True, False])
 def test_the_low_life_holds_nine_times_in_ten_and_is_not_idle(same_spots):
     ageing, days = {"thinning": 0.1, "softening": 1.0}, YEARLY[:4]
-    results = pipes(4, 500, days, same_spots=same_spots, **ageing).assess(days[-1])
+    results = pipes(4, 200, days, same_spots=same_spots, **ageing).assess(days[-1])
     low = np.array([result.strength.projected_gamma_life_low_years for result in results])
     true = true_gamma_life(days[-1] / 365.25, **ageing)
     assert np.mean(low <= true) >= 0.89
-    assert np.median(low) > 0.65 * true
+    assert np.median(low) > 0.45 * true

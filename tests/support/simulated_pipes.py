@@ -1,7 +1,8 @@
 """Simulated pipes, read on a regular grid of days, for the tests and benchmarks of alerts and bounds.
 
 Each is the nitrogen main of the paper: 40 MPa, R = 60 mm, 08Kh18N10T. Its spots differ by 0.1 mm and 3 HB,
-and the gauges err by 0.05 mm, 1% of the hardness and 0.1 mm of a crack's length.
+and the gauges err by 0.05 mm, 1% of the hardness and 0.1 mm of a crack's length. A whole survey of
+thickness or hardness is off by half as much.
 """
 
 from dataclasses import dataclass, field
@@ -78,16 +79,30 @@ class Site:
 
 
 def pipes(
-    seed, count, days, *, points=10, wall_mm=10.0, thinning=0.0, softening=0.0, same_spots=True, **entry
+    seed,
+    count,
+    days,
+    *,
+    points=10,
+    wall_mm=10.0,
+    thinning=0.0,
+    softening=0.0,
+    same_spots=True,
+    error_mm=GAUGE_MM,
+    **entry,
 ):
     """`thinning` is in mm a year, and `softening` in HB a year."""
     random, years = np.random.default_rng(seed), days / YEAR_DAYS
     spots, shape = (count, points, 1 if same_spots else len(days)), (count, points, len(days))
     wall = random.normal(wall_mm, WALL_SPREAD_MM, spots) - thinning * years
     hardness = random.normal(HARDNESS_HB, HARDNESS_SPREAD_HB, spots) - softening * years
+
+    def errors(sd):
+        return random.normal(0, sd, shape) + random.normal(0, sd / 2, (count, 1, len(days)))
+
     readings = {
-        Quantity.THICKNESS: wall + random.normal(0, GAUGE_MM, shape),
-        Quantity.HARDNESS: hardness + random.normal(0, GAUGE_HB, shape),
+        Quantity.THICKNESS: wall + errors(error_mm),
+        Quantity.HARDNESS: hardness + errors(GAUGE_HB),
     }
     return Site(MAIN | entry, days, readings)
 

@@ -6,6 +6,7 @@ Each reading has a normal error, and each survey as a whole has another, half as
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from resurs.assess.batch import Batch
 from resurs.clock import YEAR_US, to_us
@@ -85,21 +86,31 @@ def sparse(random):
     return Trial(years, read(random, years, true_mm, error_mm), MINIMUM_MM, 3.0)
 
 
-def belts(table):
-    """Forecasts for a worn conveyor belt, from a table of `time`, `position` and `wear_mm`.
+def read_belts(path):
+    """Measured wear of conveyor belts: a table of `time`, `position` and `wear_mm` for each `belt`."""
+    wear = pd.read_csv(path)
+    return [belt for _, belt in wear.groupby("belt")] if "belt" in wear else [wear]
 
-    It is taken as 35 mm thick, with 21 units of time as two years. Its true end is the time at which its
-    thinnest position, on lines between the surveys, first reaches the minimum.
-    """
-    wall_mm = 35 - table.pivot_table(index="position", columns="time", values="wear_mm")
-    years, wall_mm = wall_mm.columns.to_numpy() * 2 / 21, wall_mm.to_numpy()
-    thinnest = np.nanmin(wall_mm, axis=0)
+
+def belt_surveys(wear):
+    """The years and the thicknesses of a belt, taken as 35 mm thick, with 21 units of time as two years."""
+    wall_mm = 35 - wear.pivot_table(index="position", columns="time", values="wear_mm")
+    return wall_mm.columns.to_numpy() * 2 / 21, wall_mm.to_numpy()
+
+
+def belts(wear):
+    """Forecasts of when a belt's thinnest position reaches each minimum from 18 to 28 mm."""
+    years, wall_mm = belt_surveys(wear)
     for minimum_mm in range(18, 29):
-        if (under := thinnest <= minimum_mm).any() and (first := under.argmax()) > 0:
-            end = np.interp(minimum_mm, thinnest[[first, first - 1]], years[[first, first - 1]])
-            for last in range(2, first):
-                known = slice(last + 1)
-                yield Trial(years[known] - years[last], wall_mm[:, known], minimum_mm, end - years[last])
+        yield from trials_before(years, wall_mm, np.nanmin(wall_mm, axis=0) - minimum_mm, minimum_mm)
+
+
+def trials_before(years, wall_mm, reserve, minimum_mm):
+    """A trial at each survey from the third on, until the reserve, on lines between the surveys, is spent."""
+    first = np.argmax(reserve <= 0)
+    for last in range(2, first):
+        end = np.interp(0, reserve[[first, first - 1]], years[[first, first - 1]])
+        yield Trial(years[: last + 1] - years[last], wall_mm[:, : last + 1], minimum_mm, end - years[last])
 
 
 def batch_of(trials, **entry):

@@ -69,7 +69,9 @@ def _customary(lives: WallLives, i: int, record: WallPoint) -> Iterator[Step]:
             lives.rates.greater_rate[i],
             -lives.read_years[i],
         )
-        life.remark = "It governs if it is shorter, at a rate whose loss is beyond the gauge's error."
+        life.remark = "It may govern only at a rate whose loss is beyond the gauge's error"
+        resolved = lives.resolved_years[i]
+        life.remark += f", which gives {wording.years(resolved)}." if resolved > 0 else "."
     elif record.life_years is not None:
         life.remark = f"Lives stop at 0 and at {MAX_LIFE_YEARS:g} years."
     yield life

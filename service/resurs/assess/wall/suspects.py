@@ -16,8 +16,8 @@ from resurs.results.alerts import Alert
 from resurs.results.strength import Suspect
 
 _LISTED = 20  # of one point, the newest
-_SETTLE = "If it is wrong, `resurs retract` it. If it is right: resurs confirm {} --reason …"
-_REPLACED = " If the pipe was replaced, `resurs record` that."
+_SETTLE = "If it is right, run resurs confirm {} --reason TEXT. If it is wrong, retract it in the same way."
+_REPLACED = " If the pipe was replaced, say so with resurs record."
 
 
 def find_suspects(batch: Batch, screened: Screened) -> Iterator[tuple[int, Finding]]:
@@ -35,7 +35,8 @@ def find_suspects(batch: Batch, screened: Screened) -> Iterator[tuple[int, Findi
             for visit in flagged((doubted & ~goes_on)[own])[-_LISTED:]
         ]
         batch.results[asset].detail.suspects += suspects
-        reason = _reason(batch.assets[asset].id, suspects, is_gain=bool(found.gain[own].any()))
+        several = visits.raw.count[slice(*visits.raw.start[point : point + 2])].max() > 1
+        reason = _reason(batch.assets[asset].id, suspects, several, is_gain=bool(found.gain[own].any()))
         finding = Finding(
             f"{visits.quantity} at {wording.point(name)}", name, group=f"suspect {visits.quantity}"
         )
@@ -81,7 +82,7 @@ def _suspect(screened: Screened, point: int, visit: int) -> Suspect:
     )
 
 
-def _reason(asset: str, suspects: list[Suspect], *, is_gain: bool) -> str:
+def _reason(asset: str, suspects: list[Suspect], several: bool, *, is_gain: bool) -> str:
     newest, earlier = suspects[-1], len(suspects) - 1
     also = f" In doubt there too: {wording.counted(earlier, 'earlier reading')}." * bool(earlier)
     selectors = (
@@ -93,4 +94,4 @@ def _reason(asset: str, suspects: list[Suspect], *, is_gain: bool) -> str:
         "--time",
         wording.day(newest.time),
     )
-    return f"{newest.reason}{also}{_REPLACED * is_gain} {_SETTLE.format(shlex.join(selectors))}"
+    return f"{newest.reason}{also} {_SETTLE.format(shlex.join(selectors) + ' --all' * bool(several))}{_REPLACED * is_gain}"

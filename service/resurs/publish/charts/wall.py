@@ -74,14 +74,13 @@ class _Course:
         wanted = 1.15 * (life.median or 0) * YEAR_DAYS if life else 0
         return self.now + float(np.clip(wanted, watched / 4, _AHEAD * watched))
 
-    @cached_property
-    def band(self) -> tuple[Floats, Floats] | None:
+    def band(self, end: float) -> tuple[Floats, Floats] | None:
         """Two times, and the low, median and high thickness at each. Each meets the minimum at its life."""
         fit, life, minimum = self.point.fit, self.point.forecast_years, self.point.min_thickness_mm
         if fit is None:
             return None
         x, start, rate = (
-            np.array([days([fit.time])[0], self.end]),
+            np.array([days([fit.time])[0], end]),
             np.array(fit.thickness_mm),
             fit.rate_mm_per_year[::-1],
         )
@@ -95,7 +94,7 @@ class _Course:
         minimum = np.array([self.point.min_thickness_mm or self.point.thickness_mm])
         shown = [self.raw[1], self.suspects[1], minimum]
         shown += [self.corrected[1]] if self.corrected else []
-        shown += [self.band[1][:, 0]] if self.band else []
+        shown += [np.array(self.point.fit.thickness_mm)] if self.point.fit else []
         low, high = (float(extreme(np.concatenate(shown))) for extreme in (np.min, np.max))
         margin = max(0.12 * (high - low), 0.05)
         return low - margin, high + margin
@@ -116,8 +115,8 @@ def _full_chart(dossier: Dossier, course: _Course) -> Chart:
             canvas.readings(axes, *course.corrected, "Corrected")
         if len(course.suspects[0]):
             axes.plot(*course.suspects, "o", color=ORANGE, mfc="none", ms=10, mew=1.6, label="In doubt")
-        if course.band and point.fit:
-            x, (low, median, high) = course.band
+        if (band := course.band(course.end)) and point.fit:
+            x, (low, median, high) = band
             axes.plot(x, median, color=BLUE, label="Fitted")
             axes.fill_between(x, low, high, color=BLUE, alpha=0.16, linewidth=0, label="10–90%")
             back = np.array([course.raw[0][0], x[0]])
@@ -146,7 +145,7 @@ def _caption(point: WallPoint) -> str:
 
 def _grid(dossier: Dossier, courses: Sequence[_Course], first: int) -> Chart:
     """All the panels share one pair of axes, in which each is a unit square: that is far quicker to draw."""
-    since, until = min(one.raw[0][0] for one in courses), max(one.end for one in courses)
+    since, until = min(one.raw[0][0] for one in courses), min(one.end for one in courses)
 
     def draw(axes: Axes) -> Iterator[Mark]:
         axes.set_position((0.01, 0.01, 0.98, 0.98))
@@ -180,8 +179,8 @@ def _panel(axes: Axes, course: _Course, row: int, column: int, since: float, unt
     drawn += axes.plot(*at(np.full(2, course.now), np.array(course.limits)), ":", color=MUTED, lw=0.8)
     if (minimum := course.point.min_thickness_mm) is not None:
         drawn += axes.plot(*at(np.array([since, until]), np.full(2, minimum)), "--", color=RED, lw=1)
-    if course.band:
-        x, (low, median, high) = at(*course.band)
+    if band := course.band(until):
+        x, (low, median, high) = at(*band)
         drawn += axes.plot(x, median, color=BLUE, lw=1.1)
         axes.fill_between(x, low, high, color=BLUE, alpha=0.16, linewidth=0).set_clip_path(frame)
     for line in drawn:
