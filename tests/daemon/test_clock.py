@@ -46,6 +46,28 @@ def test_a_reading_stored_a_year_ahead_moves_no_date_and_hides_no_later_reading(
         assert "host's clock" not in result.reasons.get("ReadingSuspect", "")
 
 
+def test_a_misdated_reading_whose_date_has_come_clears_no_alert_until_it_is_confirmed(tmp_path):
+    """The short crack was read first, while the clock was an hour fast."""
+    config, misdated = site(tmp_path, 'critical_length = "20 mm"'), TODAY + HOUR
+    with scheduler(config) as one:
+        put(one.store, [("A", "crack_length", "1", time, 2.0) for time in (TODAY - YEAR, misdated)])
+        put(one.store, [("A", "crack_length", "1", TODAY, 25.0)], "long.csv")
+        assert "CrackCritical" in one.assess()["A"].alerts
+    with scheduler(config) as one:
+        one.clock.time += 2 * HOUR
+        reasons = one.assess()["A"].reasons
+        assert "CrackCritical" in reasons
+        assert "of 2024-05-15T01:00:00Z was stored before" in reasons["ReadingSuspect"]
+        assert (
+            resurs("assess", "A", "--format", "json", "-c", config).json()["assets"][0]["status"]
+            == "critical"
+        )
+
+        one.store.corrections.confirm(Selection(since=misdated), "the clock was slow, not fast")
+        assert "was stored before" not in one.assess()["A"].reasons.get("ReadingSuspect", "")
+        assert one.store.state.under("clock_hold/") == {}
+
+
 def test_setting_the_clock_back_clears_no_critical_alert(tmp_path):
     with scheduler(site(tmp_path)) as one:
         put(one.store, [wall(asset, TODAY - 48 * HOUR, 9.9) for asset in "AB"] + [wall("A", TODAY, 4.0)])

@@ -7,7 +7,10 @@ slow now. Such a record must not move the present for other assets, hide later r
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+from zlib import crc32
+
+from pydantic import TypeAdapter
 
 from resurs.assess.runners import Runner, run_here
 from resurs.clock import CLOCK_SKEW_US, Clock, iso
@@ -25,6 +28,14 @@ _Assess = Callable[["Assessor", Sequence[Asset], datetime], dict[str, Assessment
 
 _SKEW = timedelta(microseconds=CLOCK_SKEW_US)
 _MOMENT = timedelta(seconds=5)
+_AHEAD = (
+    "It has a reading or an event dated {}, which is later than this host's clock, so it is left out of the "
+    "figures. If the clock is slow, set it. If it was fast when the record was stored, retract the record."
+)
+_WAS_AHEAD = (
+    "Its reading or event of {} was stored before the host's clock had reached that time, and would clear a "
+    "critical alert. Retract the record if it is misdated, or confirm it."
+)
 
 
 def is_present(as_of: datetime) -> bool:
@@ -32,10 +43,60 @@ def is_present(as_of: datetime) -> bool:
     return timedelta(0) <= host_now() - as_of < _MOMENT
 
 
-class LiveAssessor:
-    """`assessor_at` makes an assessor with the events up to a time."""
+class Hold(NamedTuple):
+    as_of: datetime  # of an assessment that was critical without a record
+    dated: datetime  # the time of that record, which then lay ahead and would have cleared the alert
+    basis: int  # changes when a person corrects or confirms one of the asset's readings, or records an event
 
-    def __init__(self, assessor_at: Callable[[datetime], "Assessor"], store: Store, clock: Clock) -> None:
+
+_HOLD = TypeAdapter(Hold)
+
+
+class Holds:
+    """The assets whose critical alerts a misdated record would clear. Each is held until a person acts."""
+
+    _KEY = "clock_hold/"
+
+    def __init__(self, store: Store, remember: bool) -> None:
+        self._store = store
+        self._remember = remember
+        kept = store.state.under(self._KEY)
+        self._holds = {key.removeprefix(self._KEY): _HOLD.validate_python(kept[key]) for key in kept}
+
+    def add(self, asset: str, as_of: datetime, dated: datetime) -> None:
+        self._set(asset, Hold(as_of, dated, self._basis(asset)))
+
+    def of(self, asset: str) -> Hold | None:
+        if asset in self._holds and self._holds[asset].basis != self._basis(asset):
+            self._set(asset, None)
+        return self._holds.get(asset)
+
+    def _set(self, asset: str, hold: Hold | None) -> None:
+        if self._remember:
+            self._store.state.set(self._KEY + asset, hold and _HOLD.dump_python(hold, mode="json"))
+        if hold:
+            self._holds[asset] = hold
+        else:
+            del self._holds[asset]
+
+    def _basis(self, asset: str) -> int:
+        corrections = sorted(map(iso, self._store.corrections.latest([asset]).values()))
+        events = [event.id for event in self._store.events.of(asset) if event.withdrawn is None]
+        return crc32(repr((corrections, events)).encode())
+
+
+class LiveAssessor:
+    """`assessor_at` makes an assessor with the events up to a time. The service lets it `remember` holds."""
+
+    def __init__(
+        self,
+        assessor_at: Callable[[datetime], "Assessor"],
+        store: Store,
+        clock: Clock,
+        *,
+        remember: bool = False,
+    ) -> None:
+        self._holds = Holds(store, remember)
         self._assessor_at = assessor_at
         self._store = store
         self._clock = clock
@@ -60,10 +121,12 @@ class LiveAssessor:
         misdated = [asset for asset in assets if asset.id in ahead and ahead[asset.id] > now + _SKEW]
         assess = partial(_by_asset, runner=runner, exact=exact)
         if timely:
-            yield from self._assessor.assess(timely, self._clock, runner, exact=exact)
+            for results in self._assessor.assess(timely, self._clock, runner, exact=exact):
+                yield self._apply_holds(timely, results, assess)
         if fast:
             newest = max(ahead[asset.id] for asset in fast)
-            yield list(self._assess_up_to(self._assessor_with_all_events, fast, newest, assess).values())
+            by_asset = self._assess_up_to(self._assessor_with_all_events, fast, newest, assess)
+            yield self._apply_holds(fast, list(by_asset.values()), assess)
         if misdated:
             yield self._assess_misdated(misdated, ahead, assess)
 
@@ -100,8 +163,21 @@ class LiveAssessor:
         for some in _by_lead(assets, ahead, now):
             newest = max(ahead[asset.id] for asset in some)
             for name, later in assess(self._assessor_with_all_events, some, newest).items():
-                _doubt(results[name], later, ahead[name])
+                if _critical(results[name]).keys() - _critical(later).keys():
+                    self._holds.add(name, results[name].as_of, ahead[name])
+                _doubt(results[name], later, "With the records dated ahead", _AHEAD, ahead[name])
         return list(results.values())
+
+    def _apply_holds(
+        self, assets: Sequence[Asset], results: list[Assessment], assess: _Assess
+    ) -> list[Assessment]:
+        """A misdated record whose date has come must not clear the alert of a reading stored after it."""
+        for result in results:
+            if hold := self._holds.of(result.asset):
+                [asset] = (asset for asset in assets if asset.id == result.asset)
+                before = assess(self._assessor, [asset], hold.as_of)[asset.id]
+                _doubt(result, before, "Without the record in doubt", _WAS_AHEAD, hold.dated)
+        return results
 
     @cached_property
     def _assessor_with_all_events(self) -> "Assessor":
@@ -123,16 +199,16 @@ def _by_lead(assets: Sequence[Asset], ahead: Mapping[str, datetime], now: dateti
     return list(groups.values())
 
 
-def _doubt(result: Assessment, later: Assessment, newest: datetime) -> None:
+def _critical(result: Assessment) -> dict[Alert, str]:
+    return {alert: reason for alert, reason in result.reasons.items() if alert.severity is Status.CRITICAL}
+
+
+def _doubt(result: Assessment, other: Assessment, how: str, doubt: str, dated: datetime) -> None:
+    """Say that a record is in doubt, and add the critical alerts of the other way to read it."""
     if result.removed:
         return
-    for alert, reason in later.reasons.items():
-        if alert.severity is Status.CRITICAL:
-            result.reasons.setdefault(alert, f"With the records that are dated ahead: {reason}")
-    doubt = (
-        f"It has a reading or an event dated {iso(newest.replace(microsecond=0))}, which is later than this "
-        "host's clock, so it is left out of the figures. If the clock is slow, set it. "
-        "If the clock was fast when the record was stored, retract the record."
-    )
-    result.reasons[Alert.READING_SUSPECT] = f"{result.reasons.get(Alert.READING_SUSPECT, '')} {doubt}".strip()
+    for alert, reason in _critical(other).items():
+        result.reasons.setdefault(alert, f"{how}: {reason}")
+    doubts = result.reasons.get(Alert.READING_SUSPECT), doubt.format(iso(dated.replace(microsecond=0)))
+    result.reasons[Alert.READING_SUSPECT] = " ".join(filter(None, doubts))
     result.settle_status()

@@ -82,7 +82,8 @@ class AssessmentJob:
         stopwatch, self._sisters_changed = Stopwatch(clock), False
         self._store.settle()
         assets = watched(site.register, self._store)
-        assessor = LiveAssessor(partial(Assessor, site, self._store, assets=assets), self._store, clock)
+        assessor_at = partial(Assessor, site, self._store, assets=assets)
+        assessor = LiveAssessor(assessor_at, self._store, clock, remember=True)
         gone = self._store.results.current().keys() - {asset.id for asset in assets}
         self._store.results.drop(gone, clock())
         backlog = {fold(asset.id): asset for asset in assets}

@@ -20,7 +20,7 @@ __all__ = ["ImportKilledError", "ImportProcess", "NoImportProcessError", "Progre
 
 T = TypeVar("T")
 
-MEMORY_BYTES = 3_000_000_000  # twice what the largest workbook takes
+MEMORY_BYTES = 3_000_000_000  # a workbook at the limit on its size takes about half
 SILENCE_S = 1800.0  # an import reports its progress every few seconds
 
 _IDLE_S = 60.0  # a start costs a second or two, so the process stays for the next file
