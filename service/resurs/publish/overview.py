@@ -8,6 +8,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from resurs import __version__
+from resurs.clock import CLOCK_SKEW_US, SECOND_US
 from resurs.errors import ResursError, suggestion
 from resurs.publish.service import Service
 from resurs.register.assets import Asset
@@ -112,6 +113,8 @@ class Overview:
             return
         oldest_s, newest_s = ((self.now - time).total_seconds() for time in self.assessed)
         every_s = self.site.settings.assess.every_s
+        if -newest_s > CLOCK_SKEW_US / SECOND_US:
+            yield "Some results are dated after this host's clock. Check the clocks, and the scheduler."
         if oldest_s > every_s + max(every_s / 4, _PATIENCE_S):
             yield (
                 f"The results are stale: the oldest is {wording.duration(oldest_s)} old, though each is due "

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
-from resurs.clock import from_us, to_us
+from resurs.clock import CLOCK_SKEW_US, from_us, to_us
 from resurs.register.names import fold
 from resurs.results.assessment import Alert, Assessment
 from resurs.results.findings import StandingAlert
@@ -17,7 +17,7 @@ from resurs.store import schema, state
 from resurs.store.database import Database, slices, time_or_none
 
 _REVISION = "results_revision"
-_SAME_MOMENT = timedelta(minutes=5)  # two processes' clocks may differ by this
+_SAME_MOMENT = timedelta(microseconds=CLOCK_SKEW_US)  # two processes' clocks may differ by this
 
 _results, _alerts, _log = schema.results.c, schema.alerts.c, schema.assessments.c
 _REPLACE = "(asset) DO UPDATE SET " + ", ".join(f"{name} = excluded.{name}" for name in _results.keys()[1:])
