@@ -103,7 +103,7 @@ Resurs is watching a simulated launch complex of {len(site.register)} assets.
 
 The crack in {CRACK_GAUGE[0]} starts to run in {sensors.RUNS_AFTER_S} s, and then raises CrackNearCritical.
 {SURFACE_CRACK[0]} has a surface crack in a weld. Its pressure sensor reports a fuelling campaign of
-{sensors.CAMPAIGN_FILLS} fills in the next three minutes, and its life runs down:
+{sensors.CAMPAIGN_FILLS} fills in the next four minutes, and its life runs down:
   {url}/asset?id={SURFACE_CRACK[0]}
 
 {readings}

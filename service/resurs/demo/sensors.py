@@ -19,7 +19,7 @@ from resurs.records import Quantity
 from resurs.settings.mqtt import MqttSettings
 
 RUNS_AFTER_S = 10
-CAMPAIGN_FILLS = 360
+CAMPAIGN_FILLS = 480
 
 _PERIOD_S = 2.0
 _RUN_MM_PER_S = 0.08

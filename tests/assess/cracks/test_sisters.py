@@ -72,6 +72,19 @@ def test_sisters_that_outran_the_constants_stand_in_for_them():
     assert (found.sisters, found.life_years.median) == (["S"], pytest.approx(4, rel=0.02))
 
 
+def test_a_slow_start_that_sisters_show_to_be_luck_is_not_extrapolated():
+    # Each took from 4.5 to 7.5 years to reach this length, and then 4 more, whatever its start.
+    def times(start_years):
+        return np.interp(SHARES, [0, 0.6, 1], [-start_years, 0, 4])
+
+    starts = np.linspace(4.5, 7.5, 12)
+    assets = [KIN | {"id": f"S{i}"} for i in range(len(starts))]
+    readings = [row for i, start in enumerate(starts) for row in crack(f"S{i}", times(start) - 4, LENGTHS)]
+    slow = crack("G", times(7.5)[:25], LENGTHS[:25])
+    found = assess_one(KIN, slow, 0, sisters=sisters_of(assets, readings, 0)).cracks[0]
+    assert found.life_years.median == pytest.approx(4, rel=0.12)  # by its own speed it would have 5 years
+
+
 def test_a_large_kind_is_capped():
     assets, readings = family(np.linspace(8, 12, 200))
     sisters = sisters_of(assets, readings, 0)

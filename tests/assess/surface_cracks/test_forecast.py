@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from resurs.assess.surface_cracks import find_surface_sisters
+from resurs.assess.surface_cracks.sisters import find_surface_sisters
 from resurs.methods.failure_assessment import Steel, fad_point
 from resurs.methods.surface_cracks import CrackedPipe, surface_intensity
 from resurs.results.assessment import Alert

@@ -29,7 +29,8 @@ def crack_conditions(
         reason = f"{reading_text(table, i)}, {_against_limit(table, forecast, i)}."
         yield i, Condition(alert, reason, raise_if=bool(critical[i]))
     alert, near_mm = Alert.CRACK_NEAR_CRITICAL, settings.near_critical * forecast.limit_ahead_mm
-    for i in flagged(forecast.forecast_mm >= (1 - alert.margin) * near_mm):
+    close = (forecast.forecast_mm >= (1 - alert.margin) * near_mm) | (forecast.fast_mm >= near_mm)
+    for i in flagged(close):
         ahead = f"is forecast at {forecast.forecast_mm[i]:.3g} mm in {wording.years(settings.horizon_years)}"
         near = f"{settings.near_critical:.0%} of its {_limit(table, i, forecast.limit_ahead_mm)}"
         reason = f"{reading_text(table, i)}, and {ahead}; {near} is {near_mm[i]:.3g} mm."

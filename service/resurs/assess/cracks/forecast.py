@@ -24,6 +24,7 @@ class Forecast:
 
     life_years: Floats  # low, median and high; infinite beyond the cap
     forecast_mm: Floats  # at the horizon
+    fast_mm: Floats  # at the horizon, on the path of the low life
     limit_now_mm: Floats
     limit_ahead_mm: Floats  # at the horizon
     brown: BrownLine
@@ -50,11 +51,13 @@ def forecast_cracks(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> F
     slope = np.where(growth.rate_counts, np.maximum(brown.slope, 0), 0)
     line_mm = brown.level + slope * (horizon[:, 0] - table.last_years)
 
+    fast_mm, median_mm, _ = sizes(horizon)[..., 0].T
     end = np.maximum(np.minimum(life[:, -1:], _BAND_YEARS), horizon)
     band_years = table.last_years[:, None] * (1 - _BAND_STEPS) + end * _BAND_STEPS
     return Forecast(
         life_years=life,
-        forecast_mm=np.maximum(np.maximum(line_mm, sizes(horizon)[:, 1, 0]), table.last_mm),
+        forecast_mm=np.maximum(np.maximum(line_mm, median_mm), table.last_mm),
+        fast_mm=fast_mm,
         limit_now_mm=limit_mm[:, 1],
         limit_ahead_mm=table.limit_at(horizon)[:, 0],
         brown=brown,

@@ -63,7 +63,13 @@ class CrackReadings:
         return self.batch.points(self.read, self.owner)
 
     def column(self, attribute: str) -> Floats:
-        return constants(self.points, attribute)
+        if attribute not in self._columns:
+            self._columns[attribute] = constants(self.points, attribute)
+        return self._columns[attribute]
+
+    @cached_property
+    def _columns(self) -> dict[str, Floats]:
+        return {}
 
     @cached_property
     def rows(self) -> Segments:
@@ -180,6 +186,12 @@ class CrackTable(CrackReadings, ABC):
         return self.stress_mpa * (self.pressure_range_mpa / self.column("pressure_mpa"))
 
     @cached_property
+    def intensity_range(self) -> Floats:
+        """ΔK at the last reading."""
+        size_mm = np.where(self.last_mm > 0, self.last_mm, self.gauge_sd_mm)
+        return self.geometry.intensity(size_mm[:, None])[:, 0] * self.stress_range_mpa
+
+    @cached_property
     def stated_c_mm(self) -> Floats:
         """NaN also where it is too slow to be believed."""
         doubted = [point.paris_c_too_slow for point in self.points]
@@ -195,8 +207,7 @@ class CrackTable(CrackReadings, ABC):
     def paris_c_mm(self) -> Floats:
         """Where only n is stated, c is the one that gives the default constants' rate at the present size."""
         default_c_mm, default_n = self.default_paris
-        size_mm = np.where(self.last_mm > 0, self.last_mm, self.gauge_sd_mm)
-        intensity = self.geometry.intensity(size_mm[:, None])[:, 0] * self.stress_range_mpa
+        intensity = self.intensity_range
         matched_mm = default_c_mm * np.where(intensity > 0, intensity, 1) ** (default_n - self.paris_n)
         return np.where(np.isnan(self.stated_c_mm), matched_mm, self.stated_c_mm)
 

@@ -1,7 +1,6 @@
 """Surface cracks: each one's usage, failure pressure, critical depth, forecast, life and alerts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,11 +9,11 @@ from resurs.assess.columns import known
 from resurs.assess.cracks.findings import CrackAnalysis, cannot_assess, records
 from resurs.assess.cracks.notes import crack_name
 from resurs.assess.cracks.shapes import Shapes
-from resurs.assess.cracks.sisters import Sisters, between_repairs, nominal_wall, sisters_batch, sisters_in
 from resurs.assess.finding import Finding
-from resurs.assess.mechanism import Found, Mechanism, Request
+from resurs.assess.mechanism import Found, Mechanism
 from resurs.assess.surface_cracks.diagram import Diagram
 from resurs.assess.surface_cracks.notes import not_covered, surface_notes
+from resurs.assess.surface_cracks.sisters import SurfaceSisters, gather_surface_sisters
 from resurs.assess.surface_cracks.steps import surface_steps
 from resurs.assess.surface_cracks.table import SurfaceCracks
 from resurs.assess.wall.local import wall_at
@@ -23,11 +22,6 @@ from resurs.quantities import Quantity
 from resurs.results import wording
 from resurs.results.cracks import Crack, SurfaceCrack
 from resurs.results.findings import Column, Figure
-
-
-@dataclass(frozen=True)
-class SurfaceSisters(Sisters):
-    """Curves of depth."""
 
 
 def assess_surface_cracks(batch: Batch) -> Found:
@@ -49,28 +43,6 @@ def assess_surface_cracks(batch: Batch) -> Found:
     for i, text in surface_notes(table, diagram):
         findings[i].notes.append(text)
     yield from analysis.largest_first(findings)
-
-
-def gather_surface_sisters(request: Request) -> SurfaceSisters:
-    """Most assets have no depths, and their other readings are not fetched."""
-    names = [asset.id for asset in request.assets]
-    depths = request.store.history(names, request.as_of, [], quantities=[Quantity.CRACK_DEPTH])
-    cracked = {series.asset for series in depths.series}
-    assets = [asset for asset in request.assets if asset.id in cracked]
-    return (
-        find_surface_sisters(sisters_batch(request._replace(assets=assets))) if assets else SurfaceSisters()
-    )
-
-
-def find_surface_sisters(whole: Batch) -> SurfaceSisters:
-    """The sisters in a batch whose history runs through repairs and replacements."""
-    batch, running = between_repairs(whole)
-    shapes = Shapes.of(batch)
-    if not len(shapes.surface):
-        return SurfaceSisters()
-    depths = batch.history.select(shapes.surface), batch.owner[shapes.surface]
-    table = SurfaceCracks(batch, *depths, nominal_wall(batch, *depths), shapes.surface_length)
-    return sisters_in(table, running[shapes.surface], SurfaceSisters)
 
 
 MECHANISM = Mechanism(
@@ -118,7 +90,7 @@ def _surfaces(table: SurfaceCracks, analysis: CrackAnalysis, diagram: Diagram) -
             "depth_mm": table.last_mm.tolist(),
             "critical_depth_mm": known(table.critical_mm),
             "forecast_depth_mm": known(analysis.forecast.forecast_mm),
-            "usage": known(diagram.now.usage),
+            "usage": known(diagram.usage),
             "failure_pressure_mpa": known(diagram.failure_pressure_mpa),
             "paris_cycles": known(diagram.paris_cycles),
             "leak_before_break": diagram.leaks_first(),
@@ -141,7 +113,7 @@ def _cracks(
             "yield_length_mm": none,
             "paris_cycles": known(diagram.paris_cycles),
             "forecast_length_mm": known(table.length_at(analysis.forecast.forecast_mm)),
-            "stress_intensity_mpa_sqrt_m": known(np.maximum(*diagram.terms.intensity)),
+            "stress_intensity_mpa_sqrt_m": known(np.maximum(*diagram.intensity)),
             "brown": none,
             "surface": surfaces,
         }

@@ -1,6 +1,7 @@
 """Each surface crack on the failure assessment diagram: where it is, where it is going, and how it ends."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from resurs.assess.surface_cracks.table import SurfaceCracks
 from resurs.methods.arrays import Floats
 from resurs.methods.failure_assessment import FadPoint, fad_point, failure_pressure
-from resurs.methods.surface_cracks import IntensityTerms, intensity_terms
+from resurs.methods.surface_cracks import Front, IntensityTerms, intensity_terms
 from resurs.methods.surface_growth import Leak, grow_surface_crack, leak_before_break
 from resurs.results.cracks import DiagramPath
 
@@ -49,6 +50,14 @@ class Diagram:
             end_length_mm=path.length_mm[-1],
             leak=leak_before_break(end_mm, path.length_mm[-1], pressure_mpa, pipe, steel),
         )
+
+    @cached_property
+    def intensity(self) -> Front:
+        return self.terms.intensity
+
+    @cached_property
+    def usage(self) -> Floats:
+        return self.now.usage
 
     def leaks_first(self) -> list[bool | None]:
         """None without a toughness, since a brittle steel would break."""

@@ -44,7 +44,7 @@ def _intensity(diagram: Diagram, i: int) -> Iterator[Step]:
     terms = diagram.terms
     remark = "Across the crack at its mouth, with any pressure on its faces."
     yield Step("Opening stress", "σ_open", terms.opening_mpa[i], "MPa", remark=remark)
-    places = zip(("at the deepest point", "at the surface"), terms.intensity, terms.y, terms.h, strict=True)
+    places = zip(("at the deepest point", "at the surface"), diagram.intensity, terms.y, terms.h, strict=True)
     for place, intensity, y, h in places:
         yield Step(
             f"Stress intensity {place}",
@@ -73,10 +73,14 @@ def _usage(table: SurfaceCracks, diagram: Diagram, i: int) -> Iterator[Step]:
         operands,
     )
     if np.isnan(toughness):
-        yield Step("Usage", "L_r / L_max", now.usage[i], "", "{} / {}", (load, max_load), "It fails at 1.")
+        yield Step(
+            "Usage", "L_r / L_max", diagram.usage[i], "", "{} / {}", (load, max_load), "It fails at 1."
+        )
     else:
         remark = "At the worse of the two points."
-        remark += " K_s and ρ come from a residual stress of σ_y at the weld." * table.points[i].weld
+        remark += (
+            " The weld is taken to have a residual stress as high as its yield stress." * table.points[i].weld
+        )
         yield Step("Toughness ratio", "K_r = (K + K_s) / K_1C + ρ", toughness, remark=remark)
         at = min(load, max_load)
         curve, formula = float(fad_curve(at)), "g = (1 − 0.14·L_r²)·(0.3 + 0.7·exp(−0.65·L_r^6))"
@@ -84,7 +88,13 @@ def _usage(table: SurfaceCracks, diagram: Diagram, i: int) -> Iterator[Step]:
         yield Step("Toughness ratio at failure", formula, curve, "", written, (at, at))
         formula, written = "max(L_r / L_max, K_r / g)", "max({} / {}, {} / {})"
         yield Step(
-            "Usage", formula, now.usage[i], "", written, (load, max_load, toughness, curve), "It fails at 1."
+            "Usage",
+            formula,
+            diagram.usage[i],
+            "",
+            written,
+            (load, max_load, toughness, curve),
+            "It fails at 1.",
         )
     remark = "The lowest pressure that brings the usage to 1. It has no safety factor."
     yield Step("Failure pressure", "p_F", diagram.failure_pressure_mpa[i], "MPa", remark=remark)
@@ -92,7 +102,7 @@ def _usage(table: SurfaceCracks, diagram: Diagram, i: int) -> Iterator[Step]:
 
 def _end_of_life(table: SurfaceCracks, diagram: Diagram, i: int, crack: Crack) -> Iterator[Step]:
     point, wall_mm = table.points[i], table.wall.wall_mm[i]
-    if np.isclose(table.limit_mm[i], table.through_mm[i]):
+    if table.breaks_through[i]:
         remark = "The formulas end there, so it counts as break-through."
         yield Step("Critical depth", "a_C = 0.8·t", table.critical_mm[i], "mm", "0.8·{}", (wall_mm,), remark)
     else:
@@ -100,12 +110,11 @@ def _end_of_life(table: SurfaceCracks, diagram: Diagram, i: int, crack: Crack) -
         yield Step("Critical depth", "a_C", table.critical_mm[i], "mm", remark=remark)
     if crack.paris_cycles and point.pressure_mpa:
         threshold = threshold_intensity(point.min_pressure_mpa / point.pressure_mpa, point.weld)
-        at_1_mpa = table.geometry.intensity(table.last_mm[:, None])[i, 0]
         remark = f"The threshold is {threshold:.3g} MPa·√m, but earns no credit."
         yield Step(
             "Range of K at the deepest point",
             "ΔK",
-            at_1_mpa * table.stress_range_mpa[i],
+            table.intensity_range[i],
             "MPa·√m",
             remark=remark,
         )

@@ -124,8 +124,12 @@ class SurfaceCracks(CrackTable):
     def critical_mm(self) -> Floats:
         return np.where(self.covered, self.limit_mm, np.nan)
 
+    @cached_property
+    def breaks_through(self) -> Bools:
+        return np.isclose(self.limit_mm, self.through_mm)
+
     def limit_name(self, i: int) -> str:
-        return "break-through depth" if np.isclose(self.limit_mm[i], self.through_mm[i]) else "critical depth"
+        return "break-through depth" if self.breaks_through[i] else "critical depth"
 
     def limit_at(self, years: Floats) -> Floats:
         limit_mm = np.minimum(self.limit_mm[:, None], self.through_mm[:, None] * self.left_at(years)[0])

@@ -21,8 +21,8 @@ def diagram_chart(crack: Crack) -> Chart | None:
         _draw_path(axes, path)
         axes.set_xlim(0, 1.12 * axes.dataLim.x1)
         axes.set_ylim(0, 1.1 * axes.dataLim.y1)
-        axes.set_xlabel("Load ratio: toward collapse")
-        axes.set_ylabel("Toughness ratio: toward fracture")
+        axes.set_xlabel("Load ratio (collapse)")
+        axes.set_ylabel("Toughness ratio (fracture)")
 
     title = f"Failure assessment diagram of crack {crack.point}".removesuffix(" of crack ")
     return canvas.render(title, _caption(crack.surface, path), draw)
