@@ -65,9 +65,7 @@ def main(belts=None):
     Console(width=140).print(table)
     if belts:
         ratios = np.array([ratio for belt in walls.read_belts(belts) for ratio in on_belts(belt)])
-        print(
-            f"Belts: held in {np.mean(ratios <= 1):.0%} of {len(ratios)}; bound / true {np.median(ratios):.2f}"
-        )
+        print(f"Belts: {np.mean(ratios <= 1):.0%} of {len(ratios)} held; ratio {np.median(ratios):.2f}")
 
 
 if __name__ == "__main__":

@@ -77,7 +77,9 @@ class GaugeErrors:
         What was learned from few samples is widened by Student's t. The prior is taken at its word.
         """
         freedom = np.minimum(np.rint(self.sums.within_freedom + _PRIOR_SAMPLES), 200)
-        cases, case = np.unique(looks * 256 + freedom, return_inverse=True)
+        key = looks * 256 + freedom  # Student's t is slow, and few cases differ
+        cases = np.unique(key)
+        case = np.searchsorted(cases, key)
         chance = FALSE_ALARM / (cases // 256)
         normal = -ndtri(chance)
         widening = (stdtrit(cases % 256, chance) / normal) ** 2
@@ -104,11 +106,10 @@ class ErrorSamples:
         rows, sample, is_triple = _samples(readings, readings.sensor_fitted if steps is None else steps)
 
         # A cell holds the samples that come from the same surveys.
-        survey, surveys = readings.survey, len(readings.years) + 1
-        _, pair = np.unique(survey[rows] * surveys + survey[rows - 1], return_inverse=True)
-        _, cell = np.unique(
-            pair * surveys + np.where(is_triple, survey[rows - 2] + 1, 0), return_inverse=True
-        )
+        survey = readings.survey
+        gaps = survey[rows] - survey[rows - 1], np.where(is_triple, survey[rows] - survey[rows - 2] + 1, 0)
+        reach = max(gap.max(initial=0) for gap in gaps) + 1
+        _, cell = np.unique((survey[rows] * reach + gaps[0]) * reach + gaps[1], return_inverse=True)
         size = np.bincount(cell)[cell]
         mean = sum_by(cell, sample)[cell] / size
 

@@ -22,7 +22,7 @@ UNKNOWN_LEVEL = 1e4  # a variance, in mm²
 _STEP = 4.0  # deviations: a reading that not even the wildest change explains is a step in the level
 UNEVEN = 0.4  # loss comes in fits: that of any one interval is off the line by this share
 _TINY = 1e-200
-_BLOCK = 640  # series at a time, so that the work stays in the processor's cache
+_BLOCK = 1280  # series at a time, so that the work stays in the processor's cache
 
 
 class Change(NamedTuple):
@@ -119,10 +119,11 @@ class Track(NamedTuple):
     restart: Bools  # the level is new here, as it is after a confirmed gain
 
 
-def follow(start: Lines, track: Track, changes: Sequence[Change]) -> Lines:
+def follow(start: Lines, track: Track, changes: Sequence[Change], merge_every: int = 0) -> Lines:
     """The lines of each kind at each series' last row, from those at its start.
 
-    The `changes` are of the wildest kinds, in order. A series with no rows keeps its start.
+    The `changes` are of the wildest kinds, in order. A series with no rows keeps its start. To save time,
+    the lines may also be merged after every so many rows, at the cost of when the older changes came.
     """
     kinds = np.arange(len(start.weight))
     result = start.by_kind(kinds)
@@ -130,12 +131,14 @@ def follow(start: Lines, track: Track, changes: Sequence[Change]) -> Lines:
     for first in range(0, len(longest_first), _BLOCK):
         order = longest_first[first : first + _BLOCK]
         lines, kind = start.take(slice(None), order), kinds
-        for rows, going_on in steps(track.series, order):
+        for done, (rows, going_on) in enumerate(steps(track.series, order), 1):
             lines = lines.take(slice(None), slice(len(rows)))
             if track.interval[rows].any():
                 lines = _branch(lines, track, rows, changes)
                 kind = np.append(kind, np.arange(KINDS - len(changes), KINDS))
             lines = _weigh(lines, track, rows)
+            if merge_every and done % merge_every == 0:
+                lines, kind = lines.by_kind(kind), np.arange(KINDS)
             if going_on < len(rows):
                 ended = lines.take(slice(None), slice(going_on, None)).by_kind(kind)
                 for field, values in zip(result, ended, strict=True):

@@ -140,7 +140,7 @@ def _pool(rows: _Rows, pooled: Bools, pool: Ints) -> tuple[Lines, Floats, Lines]
     first_years = rows.years[points.first_row]
     track = _track(points, pooled, rows.years, first_years, rows.value - movement, rows.restart)
     track = track._replace(variance=(rows.variance + doubt)[pooled])
-    own = follow(_own_prior(whole), track, POINT_CHANGES)
+    own = follow(_own_prior(whole), track, POINT_CHANGES, merge_every=4)
     own = _with_learned_chances(own, track, pool)
 
     years = np.where(np.isnan(common_years[pool]), first_years, common_years[pool])

@@ -70,7 +70,7 @@ def _customary(lives: WallLives, i: int, record: WallPoint) -> Iterator[Step]:
             -lives.read_years[i],
         )
         life.remark = "It may govern only at a rate whose loss is beyond the gauge's error"
-        resolved = lives.resolved_years[i]
+        resolved = float(lives.resolved_years[i])
         life.remark += f", which gives {wording.years(resolved)}." if resolved > 0 else "."
     elif record.life_years is not None:
         life.remark = f"Lives stop at 0 and at {MAX_LIFE_YEARS:g} years."

@@ -35,7 +35,7 @@ def find_suspects(batch: Batch, screened: Screened) -> Iterator[tuple[int, Findi
             for visit in flagged((doubted & ~goes_on)[own])[-_LISTED:]
         ]
         batch.results[asset].detail.suspects += suspects
-        several = visits.raw.count[slice(*visits.raw.start[point : point + 2])].max() > 1
+        several = bool(visits.raw.count[slice(*visits.raw.start[point : point + 2])].max() > 1)
         reason = _reason(batch.assets[asset].id, suspects, several, is_gain=bool(found.gain[own].any()))
         finding = Finding(
             f"{visits.quantity} at {wording.point(name)}", name, group=f"suspect {visits.quantity}"
@@ -94,4 +94,5 @@ def _reason(asset: str, suspects: list[Suspect], several: bool, *, is_gain: bool
         "--time",
         wording.day(newest.time),
     )
-    return f"{newest.reason}{also} {_SETTLE.format(shlex.join(selectors) + ' --all' * bool(several))}{_REPLACED * is_gain}"
+    settle = _SETTLE.format(shlex.join(selectors) + " --all" * several)
+    return f"{newest.reason}{also} {settle}{_REPLACED * is_gain}"
