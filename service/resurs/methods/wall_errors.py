@@ -16,7 +16,7 @@ to be normal, and each gauge to keep its error over the years.
 0.3
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +51,7 @@ class GaugeErrors:
 
     prior_sd: Floats
     least_sd: Floats  # what rounding alone gives
+    by_hand: Bools
     sums: _Sums
 
     @property
@@ -69,7 +70,8 @@ class GaugeErrors:
         return variance / days + self._offset_variance(variance)
 
     def at(self, rows: Ints | Bools) -> "GaugeErrors":
-        return GaugeErrors(self.prior_sd[rows], self.least_sd[rows], _Sums(*(s[rows] for s in self.sums)))
+        sums = _Sums(*(one[rows] for one in self.sums))
+        return GaugeErrors(self.prior_sd[rows], self.least_sd[rows], self.by_hand[rows], sums)
 
     def limit(self, looks: Floats) -> Floats:
         """The error of one reading that noise passes in any of so many looks with the chance FALSE_ALARM.
@@ -84,15 +86,24 @@ class GaugeErrors:
         normal = -ndtri(chance)
         widening = (stdtrit(cases % 256, chance) / normal) ** 2
         variance = self._variance(widening[case])
-        return normal[case] * np.sqrt(variance + self._offset_variance(variance))
+        return normal[case] * np.sqrt(variance + self._offset_variance(variance, wary=True))
+
+    @property
+    def offset_share(self) -> Floats:
+        """The part of the variance behind `limit` that a whole survey shares."""
+        variance = self._variance(1.0)
+        offset = self._offset_variance(variance, wary=True)
+        return offset / (offset + variance)
 
     def _variance(self, widening: Floats | float) -> Floats:
         squares = _PRIOR_SAMPLES * self.prior_sd**2 + widening * self.sums.within
         return np.maximum(squares / (_PRIOR_SAMPLES + self.sums.within_freedom), self.least_sd**2)
 
-    def _offset_variance(self, variance: Floats) -> Floats:
+    def _offset_variance(self, variance: Floats, *, wary: bool = False) -> Floats:
+        """To be `wary` is to expect the usual offset even of readings that scatter little."""
+        expected = np.maximum(variance, self.by_hand * self.prior_sd**2) if wary else variance
         shown = np.maximum(self.sums.between - self.sums.between_noise * variance, 0)
-        squares = _PRIOR_SAMPLES * OFFSET_SHARE**2 * variance + shown
+        squares = _PRIOR_SAMPLES * OFFSET_SHARE**2 * expected + shown
         least = np.maximum(OFFSET_SHARE**2 * variance, (_LEAST_OFFSET * self.prior_sd) ** 2)
         return np.maximum(squares / (_PRIOR_SAMPLES + self.sums.between_freedom), least)
 
@@ -130,7 +141,9 @@ class ErrorSamples:
         parts = squares * share, worth * share, *self._between
         sums = _Sums(*(sum_by(gauge[rows], part, len(gauge))[gauge] for part in parts))
         prior_sd = readings.prior_sd[readings.points.owner]
-        self.errors = GaugeErrors(prior_sd, resolution(readings)[readings.points.owner] / np.sqrt(12), sums)
+        self.errors = GaugeErrors(
+            prior_sd, resolution(readings)[readings.points.owner] / np.sqrt(12), ~readings.sensor, sums
+        )
 
     def without_each(self, reach: int = 0) -> GaugeErrors:
         """By row: the errors as learned without it, and without so many rows before it.
@@ -159,7 +172,7 @@ class ErrorSamples:
             for part in self._between
         ]
         left = (np.maximum(total - part, 0) for total, part in zip(whole, within + between, strict=True))
-        return GaugeErrors(self.errors.prior_sd, self.errors.least_sd, _Sums(*left))
+        return replace(self.errors, sums=_Sums(*left))
 
 
 def learn_errors(readings: PointReadings, steps: Bools | None = None) -> GaugeErrors:

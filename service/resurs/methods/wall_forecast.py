@@ -88,7 +88,8 @@ def forecast_wall(
     shared = Lines(*(field * (later.series.lengths == 0) for field in shared))
 
     rate = np.maximum(lines.rate, 0)  # metal does not grow back
-    lines = lines._replace(rate=rate, rate_variance=lines.rate_variance + (PATH_AHEAD * rate) ** 2)
+    doubt = PATH_AHEAD + RATE_SPREAD * readings.apart  # the thinnest of many spots is seldom the fastest
+    lines = lines._replace(rate=rate, rate_variance=lines.rate_variance + (doubt * rate) ** 2)
     ahead = (PATH_AHEAD * total(lines.weight * rate)) ** 2
     shared = shared._replace(rate_variance=shared.rate_variance + ahead)
     return WallForecast(readings.assets, np.maximum(start_years, rows.years[points.last_row]), lines, shared)

@@ -38,7 +38,7 @@ class PointReadings:
     points: Segments  # the rows of each point, oldest first
 
     prior_sd: Floats  # by point: the gauge's error as stated or assumed
-    apart: Bools  # by point: it shares no survey with the others
+    apart: Bools  # by point: it is the thinnest of other spots each time, so it shares no survey
 
     years: Floats  # by row, from any fixed origin
     value: Floats

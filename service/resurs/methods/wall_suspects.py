@@ -92,9 +92,8 @@ def _screen(readings: PointReadings, wild: Bools) -> Suspects:
     first, summary = bins.first_row, readings.summarised(bins)
     whole, without = samples.errors.at(first), without.at(first)
     deviations = limit[first] / np.sqrt(whole.variance(1.0))
-    offset_share = without.offset_sd**2 / without.variance(1.0)
     variance = whole.variance(summary.days)
-    up, down, _ = _judge(summary, variance, deviations, offset_share, dip[first], stepped[first])
+    up, down, _ = _judge(summary, variance, deviations, without.offset_share, dip[first], stepped[first])
 
     begins = np.arange(len(readings.years)) == first[bins.owner]
     # A sensor that falls ever faster is the forecast's business; only a step puts it in doubt.

@@ -137,7 +137,7 @@ class Visits:
     def readings(self) -> PointReadings:
         """By visit. An unnamed survey stands for its thinnest reading, or for its mean hardness."""
         is_thickness = self.quantity is Quantity.THICKNESS
-        scatter = self.points.max(self.samples.sd(self.typical))
+        scatter = self.points.min(np.where(self.full, self.samples.sd(self.typical), np.nan))
         sensor = self._sensor_day[self.days.last_row] & ~self.scattered[self.points.owner]
         return PointReadings(
             assets=self.assets,
