@@ -16,7 +16,7 @@ test: .venv/has-test
 # Each direct dependency at its lower bound, on a few tests that between them use them all.
 test-lowest: .venv/has-lint
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
-	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable '.[postgres]'
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable '.[postgres,cluster]'
 	$(BIN)/uv pip install --quiet --python .venv/lowest --constraint constraints.txt httpx hypothesis pytest
 	.venv/lowest/bin/pytest -q -p no:cacheprovider --disable-warnings $(LOWEST_TESTS)
 
