@@ -1,8 +1,11 @@
 """`resurs import`."""
 
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
+from dataclasses import asdict
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Any
@@ -17,12 +20,16 @@ from resurs.errors import ResursError, StoreUnavailableError
 if TYPE_CHECKING:
     from resurs.ingest.tables.report import Report
     from resurs.settings.csv import TableOptions
+    from resurs.site import Site
+    from resurs.store import Store
 
 app = typer.Typer()
 
 _COUNTS = ("stored", "repeated", "superseded", "rejected", "gaps")
 _REJECTS_SHOWN = 20
 _PROGRESS_EVERY_S = 2.0
+_GO_ON = "Run the same command again: it goes on where it stopped."
+_ANSWER_ONCE = "Add --save-layout to your answer, and it holds for every table with these headers."
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -37,7 +44,7 @@ def import_files(
     ] = None,
     quantity: Annotated[
         str | None,
-        _option("NAME", "thickness, hardness, crack_length or cycles, where the file does not say."),
+        _option("NAME", "Such as thickness, hardness or crack_length, where the file does not say."),
     ] = None,
     point: Annotated[str | None, _option("NAME", "The point, where the file names none.")] = None,
     unit: Annotated[
@@ -50,9 +57,17 @@ def import_files(
         list[str] | None,
         _option(
             "ROLE=HEADER",
-            "What a column holds: asset, quantity, point, time, date, zone, unit, value, a quantity "
-            "such as thickness or crack_length/POINT, or ignore. #3 is the third column. May be repeated.",
+            "What a column holds: asset, quantity, point, time, date, zone, unit, status, nominal, "
+            "min_thickness, flaw_length, ignore, value, metal_loss, or a quantity such as thickness or "
+            "crack_length/POINT. Once values are named, no other column is read as values or asked about; "
+            "+thickness adds one to those that are recognised. #3 is the third column. May be repeated.",
         ),
+    ] = None,
+    only: Annotated[
+        list[str] | None, _option("HEADER=CELL", "Read only the rows that have this cell. May be repeated.")
+    ] = None,
+    good_status: Annotated[
+        list[str] | None, _option("CELL", "A status that is good; any other is a reject. May be repeated.")
     ] = None,
     timezone: Annotated[
         str | None, _option("ZONE", "For times that name none: Europe/Moscow, +03:00. Default: csv.timezone.")
@@ -73,6 +88,14 @@ def import_files(
     replace: Annotated[
         bool, typer.Option("--replace", help="Supersede stored readings of the same point and time.")
     ] = False,
+    save_layout: Annotated[
+        bool,
+        typer.Option(
+            "--save-layout",
+            help="Keep these options for every later table with the same headers, in the inbox too. "
+            "The asset, the point and the time are not kept.",
+        ),
+    ] = False,
     config: Config = DEFAULT_CONFIG,
     format: FormatOption = Format.TABLE,
 ) -> None:
@@ -82,12 +105,13 @@ def import_files(
     nothing, and finishes an import that was interrupted.
     """
     given = _given(
-        column or [],
+        {"columns": _pairs(column, "--column", "ROLE=HEADER, such as value=Gauge1"),
+         "only": _pairs(only, "--only", "HEADER=CELL, such as Field=thickness"), "good_status": good_status},
         **{"asset": asset, "quantity": quantity, "point": point, "unit": unit, "time": time, "sheet": sheet},
         **{"timezone": timezone, "date_format": date_format, "decimal": decimal, "encoding": encoding},
     )
     reports = []
-    for report in _import_each(files, config, given, dry_run, replace):
+    for report in _import_each(files, config, given, dry_run, replace, save_layout):
         reports.append(report)
         _print_words(report, format)
     if format is Format.JSON:
@@ -98,7 +122,17 @@ def import_files(
     raise typer.Exit(any(report.failed for report in reports))
 
 
-def _given(pairs: Sequence[str], **options: str | None) -> "TableOptions":
+def _pairs(pairs: Sequence[str] | None, option: str, form: str) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for pair in pairs or ():
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise typer.BadParameter(f"{pair!r} should be {form}", param_hint=option)
+        found.setdefault(name.strip(), []).append(text)
+    return found
+
+
+def _given(lists: dict[str, object], **options: str | None) -> "TableOptions":
     from pydantic import ValidationError
 
     from resurs.ingest.labels import find_quantity
@@ -108,49 +142,87 @@ def _given(pairs: Sequence[str], **options: str | None) -> "TableOptions":
 
     if options["quantity"] and not find_quantity(options["quantity"]):
         raise typer.BadParameter(f"choose from {', '.join(Quantity)}", param_hint="--quantity")
-    columns: dict[str, list[str]] = {}
-    for pair in pairs:
-        role, equals, header = pair.partition("=")
-        if not equals:
-            raise typer.BadParameter(
-                f"{pair!r} should be ROLE=HEADER, such as value=Gauge1", param_hint="--column"
-            )
-        columns.setdefault(role.strip(), []).append(header)
     try:
-        return TableOptions.model_validate({k: v for k, v in {**options, "columns": columns}.items() if v})
+        return TableOptions.model_validate({k: v for k, v in (options | lists).items() if v})
     except ValidationError as error:
         key, _, cause = next(explain(error, TableOptions)).partition(": ")
         raise typer.BadParameter(cause, param_hint="--" + key.replace("_", "-").removesuffix("s")) from None
 
 
 def _import_each(
-    files: Sequence[Path], config: Path, given: "TableOptions", dry_run: bool, replace: bool
+    files: Sequence[Path], config: Path, given: "TableOptions", dry_run: bool, replace: bool, save: bool
 ) -> Iterator["Report"]:
     """One bad file does not stop the others."""
     from resurs.ingest.intake import Intake
     from resurs.ingest.tables.file import TableFile
+    from resurs.ingest.tables.questions import QuestionError
     from resurs.ingest.tables.report import Report
     from resurs.site import load_site
-    from resurs.store import Store
 
     site = load_site(config)
-    with ExitStack() as stack:
-        intake = None if dry_run else Intake(stack.enter_context(Store.open(site.settings)), site.register)
+    with _ended_like_ctrl_c(), _opened(site, needed=save or not dry_run) as store:
+        intake = Intake(store, site.register) if store and not dry_run else None
         for path in files:
+            file = None
             try:
                 with _progress(path.name) as progress:
-                    file = TableFile(path, site, given)
-                    if intake:
-                        report = file.store(intake, replace=replace, progress=progress)
-                    else:
-                        report = file.preview(now(), progress)
+                    file = TableFile(path, site, given, store)
+                    report = file.store(intake, replace=replace, progress=progress) if intake else file.preview(now(), progress)
+                if save and store:
+                    file.save_layouts(store)
+                    report.notes.append("Saved the layout for tables with these headers, without the asset, the point and the time")
+            except KeyboardInterrupt:
+                so_far = file.stored_so_far() if file else "Nothing was stored."
+                print(f"{printable(path.name)}: stopped. {so_far} {_GO_ON}", file=sys.stderr)
+                raise
             except StoreUnavailableError as error:
-                raise ResursError(
-                    f"{error}\nRun the same command again: it goes on where it stopped."
-                ) from None
+                raise ResursError(f"{error}\n{_GO_ON}") from None
+            except QuestionError as error:
+                report = Report(path.name, dry_run, error=f"{error}\n{_ANSWER_ONCE}", views=error.views)
             except ResursError as error:
                 report = Report(path.name, dry_run, error=str(error))
             yield report
+
+
+@contextmanager
+def _opened(site: "Site", *, needed: bool) -> Iterator["Store | None"]:
+    """A dry run looks for saved layouts if there is a store, but makes none."""
+    from resurs.store import Store
+
+    url, store = site.settings.store.url, None
+    if needed or not url.startswith("sqlite:///") or Path(url.removeprefix("sqlite:///")).exists():
+        try:
+            store = Store.open(site.settings)
+        except ResursError as error:
+            if needed:
+                raise
+            print(f"No saved layout is used: {printable(str(error))}", file=sys.stderr)
+    with store or nullcontext():
+        yield store
+
+
+@contextmanager
+def _ended_like_ctrl_c() -> Iterator[None]:
+    """SIGTERM would end the import without a word. The exit code still tells which signal it was."""
+    terminated = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal terminated
+        terminated = True
+        raise KeyboardInterrupt
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    except KeyboardInterrupt:
+        if terminated:
+            raise typer.Exit(128 + signal.SIGTERM) from None
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 @contextmanager
@@ -178,7 +250,7 @@ def _print_words(report: "Report", format: Format) -> None:
     from resurs.ingest.tables.report import SAMPLE_COLUMNS
 
     if report.error:
-        print("Error:", *map(printable, report.error.split("\n")), file=sys.stderr)
+        print("Error:", "\n".join(map(printable, report.error.split("\n"))), file=sys.stderr)
         return
     if format is Format.TABLE:
         if report.dry_run:
@@ -207,6 +279,8 @@ def _document(report: "Report") -> dict[str, object]:
         "notes": list(report.all_notes()),
         "rejects": [{"place": reject.place, "reason": reject.reason} for reject in report.rejects],
     }
+    if report.views:
+        document["tables"] = [asdict(view) for view in report.views]
     if report.dry_run:
         sample = [dict(zip(SAMPLE_COLUMNS, row, strict=True)) for row in report.sample]
         document |= {"understood": report.understood, "sample": sample}

@@ -40,12 +40,14 @@ _TABLES: dict[str, dict[float, int]] = {
 }
 # fmt: on
 _SPELLINGS = {"HV": r"HV ?(?:[1-9][0-9]*)?|VICKERS", "HRC": r"HR[CС]|ROCKWELL C", "HRB": r"HRBW?|ROCKWELL B"}
-_OTHER_SCALE = re.compile(r"HR[A-K]|HR[134][05][NT]|HL[A-G]?|HK|HSD?", re.I)
+_OTHER_SCALE = re.compile(r"HR[A-K]|HR[134][05][NT]|HL[A-G]?|HK|HSD?|ROCKWELL", re.I)
+_BALL_AND_LOAD = re.compile(r" ?[0-9.,]{1,4}/[0-9.,]{1,5}(?:/[0-9]{1,2})?$")
 _SUPPLY = "Supply it in HB, measured so or converted by the table that your procedure names"
 
 
 def is_brinell(text: str) -> bool:
-    return HARDNESS_HB.knows(text)
+    """Also with the ball and the load, as in "HBW 10/3000"."""
+    return HARDNESS_HB.knows(_BALL_AND_LOAD.sub("", text))
 
 
 def is_scale(text: str) -> bool:

@@ -10,7 +10,7 @@ from typing import get_args
 
 from resurs.clock import from_us
 from resurs.errors import ResursError, suggestion
-from resurs.register import units
+from resurs import units
 from resurs.register.assets import Asset
 from resurs.register.fields import Model
 from resurs.tables.cells import is_gap, is_summary
@@ -46,7 +46,7 @@ _SPELLINGS = {
 }
 _REMARKS = "note|notes|comment|comments|remark|remarks|no|№|№ п/п|примечание|примечания|комментарий"
 _TEXTS = ("id", "asset", "name", "system", "kind", "material")
-_AS_TYPED = ("nps", "schedule", "design_code", "crack_side", "crack_orientation")
+_AS_TYPED = ("nps", "schedule", "design_code", "crack_side", "crack_orientation", "paris_k_unit")
 _DATES = ("in_service",)
 _YES_OR_NO = {"да": "yes", "нет": "no", "истина": "yes", "ложь": "no"}
 _BELOW_A_THOUSAND = (

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from fnmatch import fnmatchcase
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
@@ -11,26 +11,52 @@ from resurs.records import Quantity
 from resurs.register.fields import Model, Seconds
 from resurs.settings.fields import DateFormat, LocalPath, ZoneOrOffset
 from resurs.tables.encoding import known_encoding
-from resurs.tables.times import AmbiguousError, parse_time
+from resurs.tables.times import AmbiguousError, is_time, parse_time
 
-ROLES = ("asset", "quantity", "point", "time", "date", "zone", "value", "unit", "ignore", *map(str, Quantity))
+READING_ROLES = ("value", "metal_loss", *map(str, Quantity))
+ROLES = (
+    *("asset", "quantity", "point", "time", "date", "zone", "unit", "tag", "status", "ignore"),
+    *("nominal", "min_thickness", "flaw_length", *READING_ROLES),
+)
+_OF_SEVERAL_COLUMNS = ("point", "status", "ignore", *READING_ROLES)
+
+
+class NamedRole(NamedTuple):
+    """A role as the user writes it: [+]NAME[/POINT][@DATE]."""
+
+    name: str
+    point: str
+    time: str
+    adds: bool  # the column is read beside those that are recognised, and not in their place
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        rest, _, time = text.rpartition("@")
+        if not (rest and is_time(time)):
+            rest, time = text, ""
+        name, _, point = rest.removeprefix("+").partition("/")
+        return cls(name, point, time, text.startswith("+"))
 
 
 def _roles(columns: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
-    for role, headers in columns.items():
-        name, slash, _ = role.partition("/")
-        of_values = name == "value" or name in tuple(Quantity)
-        if name not in ROLES or (slash and not of_values):
-            raise ValueError(f"unknown role {role!r}. {suggestion(role, ROLES)}")
+    for text, headers in columns.items():
+        role = NamedRole.parse(text)
+        if role.name not in ROLES or ((role.point or role.time) and role.name not in READING_ROLES):
+            raise ValueError(f"unknown role {text!r}. {suggestion(text, ROLES)}")
         if not headers or not all(header.strip() for header in headers):
-            raise ValueError(f"{role} needs a header")
-        if len(headers) > 1 and (slash or not of_values) and role != "ignore":
-            raise ValueError(f"{role} takes one column")
+            raise ValueError(f"{text} needs a header")
+        if len(headers) > 1 and (role.point or role.name not in _OF_SEVERAL_COLUMNS):
+            raise ValueError(f"{text} takes one column")
     return columns
 
 
 def _listed(headers: object) -> object:
-    return headers if isinstance(headers, list | tuple) else [headers]
+    listed = headers if isinstance(headers, list | tuple) else [headers]
+    return [str(item).lower() if isinstance(item, bool) else item for item in listed]
+
+
+_Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+_Label = Literal["asset", "quantity", "point", "unit"]
 
 
 class Conventions(Model):
@@ -42,18 +68,21 @@ class Conventions(Model):
 
 
 class TableOptions(Conventions):
-    """How to read a table of readings. Each key is also an option of `resurs import`."""
+    """How to read a table of readings. Most keys are also options of `resurs import`."""
 
     asset: str = ""
     quantity: str = ""
     point: str = ""
     unit: str = ""
     time: Annotated[str, BeforeValidator(str)] = ""
-    columns: Annotated[
-        dict[str, Annotated[tuple[str, ...], BeforeValidator(_listed)]], AfterValidator(_roles)
-    ] = Field(default_factory=dict)
+    columns: Annotated[dict[str, _Texts], AfterValidator(_roles)] = Field(default_factory=dict)
     timezone: ZoneOrOffset = "UTC"
     sheet: str = ""
+    ignore: _Texts = ()  # headers, in which * stands for any text
+    only: dict[str, _Texts] = Field(default_factory=dict)  # a header, to the cells of the rows to read
+    good_status: _Texts = ()
+    rename: dict[_Label, dict[str, str]] = Field(default_factory=dict)
+    tags: dict[str, dict[_Label, str]] = Field(default_factory=dict)  # what a historian's names stand for
 
     @field_validator("time")
     @classmethod

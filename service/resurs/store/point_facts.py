@@ -112,14 +112,17 @@ class PointFacts:
             points[point_key] = point._replace(**{f"{fact}_mm": _standing(fact, group)})
         return found
 
-    def points(self, asset: str) -> list[str]:
-        """The names of the asset's points that have readings."""
-        series, days = schema.series.c, schema.days.c
+    def points(self, assets: Sequence[str]) -> dict[str, list[str]]:
+        """For each asset, the names of its points that have readings."""
+        series, days, found = schema.series.c, schema.days.c, defaultdict(list)
         read = select(days.series_id).where(days.series_id == series.id).exists()
+        query = select(series.asset_id, series.point).where(series.point != "", read)
         with self._database.reading() as connection:
-            owner = known_assets(connection, [asset]).values()
-            query = select(series.point).where(series.asset_id.in_(owner), series.point != "", read)
-            return list(connection.scalars(query.distinct()))
+            owners = known_assets(connection, assets)
+            for some in slices(sorted(set(owners.values()))):
+                for owner, point in connection.execute(query.where(series.asset_id.in_(some))):
+                    found[owner].append(point)
+        return {asset: found[owner] for asset, owner in owners.items()}
 
 
 def forget(connection: Connection, source_id: int) -> None:

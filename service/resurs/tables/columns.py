@@ -91,14 +91,14 @@ def by_row(errors: dict[int, ValueError], codes: Ints) -> Faults:
 
 def combinations(columns: Sequence[Column]) -> tuple[list[tuple[str, ...]], Ints]:
     """The distinct rows of some columns, and each row's index into them."""
-    index, count = _numbered(columns)
+    index, count = numbered(columns)
     example = np.zeros(count if len(index) else 0, dtype=np.int64)
     example[index] = np.arange(len(index))
     texts = ([column.texts[code] for code in column.codes[example].tolist()] for column in columns)
     return list(zip(*texts, strict=True)), index
 
 
-def _numbered(columns: Sequence[Column]) -> tuple[Ints, int]:
+def numbered(columns: Sequence[Column]) -> tuple[Ints, int]:
     """A number for each row, equal where the rows are, and how many numbers there are."""
     index, count = np.zeros(len(columns[0].codes), dtype=np.int64), 1
     for column in columns:
@@ -147,7 +147,7 @@ class Chunk:
 
     def parts(self, columns: Sequence[int], most: int) -> Iterator[Self]:
         """The chunk, cut up if these columns have more than `most` distinct rows."""
-        if not columns or _numbered([self.columns[column] for column in columns])[1] <= most:
+        if not columns or numbered([self.columns[column] for column in columns])[1] <= most:
             yield self
             return
         for rows in (slice(start, start + most) for start in range(0, len(self), most)):

@@ -5,6 +5,7 @@ import re
 
 from resurs.tables.cells import clean
 from resurs.tables.headers import MAX_COLUMNS
+from resurs.units import LENGTH_MM
 
 _LONGEST_QUOTE = 100_000  # characters; within what the csv module takes
 
@@ -71,7 +72,9 @@ def one_width(
         split_number = (
             mark == "," and re.search(r"(^|,)\d+,\d+,", lines[i]) and cells[width - 1 : width] != [""]
         )
-        if len(cells) > width and (split_number or any(map(clean, cells[width:]))):
+        if len(cells) > width and (
+            split_number or (any(map(clean, cells[width:])) and not has_side_note(cells, width))
+        ):
             broken[i] = too_many_cells(len(cells), width)
             cells[width - 1 :] = [mark.join(cells[width - 1 :])]
         elif cut_short and ragged == [len(lines) - 2] and 2 < len(cells) < width:
@@ -81,6 +84,13 @@ def one_width(
         cells = cells[:width] + [""] * (width - len(cells))
         lines[i] = mark.join(map(_quoted, cells) if '"' in lines[i] or mark in cells[-1] else cells)
     return "\n".join(lines), broken
+
+
+def has_side_note(cells: list[str], width: int) -> bool:
+    """Whether a row's extra cells are words set apart from it, as HOBOware's details are."""
+    extra = [text for cell in cells[width:] if (text := clean(cell))]
+    apart = not clean(cells[width - 1]) or not clean(cells[width])
+    return apart and all(re.search(r"[^\W\d_]{4}", text) and not LENGTH_MM.knows(text) for text in extra)
 
 
 def too_many_cells(found: int, width: int) -> str:

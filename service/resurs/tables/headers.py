@@ -34,6 +34,11 @@ def key(text: str) -> str:
     return re.sub(r"[\W_]+", "", words).translate(_LOOK_ALIKES)
 
 
+def row_key(row: Row) -> str:
+    """A key that is equal for a row of headers however it is saved."""
+    return "|".join(map(key, row)).strip("|")
+
+
 class Heading(NamedTuple):
     """One column's header. "Thickness, mm" has the name "Thickness" and the unit "mm"."""
 
@@ -61,6 +66,7 @@ class Vocabulary:
     """
 
     wordy: tuple[str, ...] = ()  # roles whose cells are themselves words that could be headers
+    takes_any_header = False  # whether a row of unknown names over numbers will do, failing a better one
 
     def __init__(self, roles: Mapping[str, str], is_unit: Callable[[str], bool] = lambda _: False) -> None:
         self.is_unit = is_unit
@@ -87,8 +93,17 @@ class Vocabulary:
     def role(self, heading: Heading) -> str | None:
         return self._roles.get(key(heading.name), (None, 0))[0]
 
-    def is_vague(self, heading: Heading) -> bool:
-        return self._roles.get(key(heading.name), ("", 0))[1] > 0
+    def rank(self, heading: Heading) -> int:
+        """0 for the best spellings of a role, and more for the vague ones."""
+        return self._roles.get(key(heading.name), ("", 0))[1]
+
+    def is_label(self, cell: str, following: str) -> bool:
+        """Whether a cell names the one beside it, as "Asset:" does in a title, and not a column."""
+        return cell.endswith(":")
+
+    def is_header(self, row: Row) -> bool:
+        """Whether a row is known as a whole."""
+        return False
 
     def knows(self, text: str) -> bool:
         return bool(text) and self.role(self.heading(text)) is not None
@@ -121,6 +136,8 @@ def find_header(head: Sequence[Row], words: Vocabulary) -> Header | None:
         scores.append(_score(row, words))
         if scores[-1] > _BEYOND_DOUBT:
             break
+    if words.takes_any_header and max(scores, default=0) < 1:
+        scores = [_over_numbers(head, at) or score for at, score in enumerate(scores)]
     if not any(scores):
         return None
     # A second table further down must not turn the first into a title, so the first good row wins.
@@ -128,7 +145,7 @@ def find_header(head: Sequence[Row], words: Vocabulary) -> Header | None:
     at = next(i for i, score in enumerate(scores) if score >= good)
     if len(head[at]) > MAX_COLUMNS:
         raise ResursError(f"line {at + 1} has more than {MAX_COLUMNS:,} columns, the limit")
-    return _with_neighbours(head, at, words)
+    return header_at(head, at, words)
 
 
 def is_plain_number(cell: str) -> bool:
@@ -137,6 +154,8 @@ def is_plain_number(cell: str) -> bool:
 
 
 def _score(row: Row, words: Vocabulary) -> float:
+    if words.is_header(row):
+        return 2 * _BEYOND_DOUBT
     cells = [cell for cell in row[:MAX_COLUMNS] if cell]
     known = [cell for cell in cells if not cell[0].isdigit() and words.knows(cell)]
     dates = sum(map(is_time, cells))
@@ -145,11 +164,22 @@ def _score(row: Row, words: Vocabulary) -> float:
     if not known:
         return 0.2 if dates > 1 and dates >= len(cells) - 1 else 0
     # "Asset:" and "Date:" are labels in a title, and a title is alone in its row.
-    score = sum(0.3 if cell.endswith(":") else 1 for cell in known)
-    return score + (min(dates, 2) if dates > 1 else 0) + (0.1 if len(cells) > 1 else 0)
+    labels = {cell for cell, beside in zip(cells, [*cells[1:], ""], strict=True) if cell in known and words.is_label(cell, beside)}
+    score = sum(0.2 if cell in labels else 1 for cell in known)
+    return score + (min(dates, 2) if dates > 1 and not labels else 0) + (0.1 if len(cells) > 1 else 0)
 
 
-def _with_neighbours(head: Sequence[Row], at: int, words: Vocabulary) -> Header:
+def _over_numbers(head: Sequence[Row], at: int) -> float:
+    """A score for a row of names, none of them known, over a row that has numbers and is about as wide."""
+    names = [cell for cell in head[at] if cell]
+    below = [cell for row in head[at + 1 : at + 2] for cell in row if cell]
+    worded = not any(map(is_number, names)) or (not head[at][0] and all(map(str.isdecimal, names)))
+    fits = 1 < len(names) and abs(len(below) - len(names)) < 2 and not any(name.endswith(":") for name in names)
+    return 0.95 if worded and fits and any(map(is_plain_number, below)) else 0
+
+
+def header_at(head: Sequence[Row], at: int, words: Vocabulary) -> Header:
+    """The header whose main row has this index."""
     top = head[at]
     rows = [[*row[: len(top)], *[""] * (len(top) - len(row))] for row in head]
     known = [i for i, cell in enumerate(top) if words.knows(cell)] or [0]

@@ -15,7 +15,7 @@ from resurs.errors import ResursError, suggestion
 from resurs.methods.arrays import Bools
 from resurs.tables.cells import is_gap
 from resurs.tables.columns import Chunk, Column, Scan, matching
-from resurs.tables.csv_repair import too_many_cells
+from resurs.tables.csv_repair import has_side_note, too_many_cells
 from resurs.tables.delimited import text_sheets
 from resurs.tables.headers import (
     HEAD_ROWS,
@@ -64,6 +64,16 @@ class Table:
     sheet: SheetRows
     header: Header
     words: Vocabulary
+    # Where a sheet has several tables: the lines of this one with its title, and its columns.
+    first_line: int = 1
+    end_line: int | None = None
+    left: int = 0
+    right: int | None = None
+
+    @cached_property
+    def head(self) -> list[list[str]]:
+        """The sheet's first rows, up to the end of this table and within its columns."""
+        return [row[self.left : self.right] for row in self.sheet.head[: self.end_line and self.end_line - 1]]
 
     @property
     def headings(self) -> Sequence[Heading]:
@@ -72,13 +82,13 @@ class Table:
     @property
     def title(self) -> list[list[str]]:
         """The rows above the header."""
-        return self.sheet.head[: self.header.line - 1]
+        return self.head[self.first_line - 1 : self.header.line - 1]
 
     @cached_property
     def sample(self) -> list[list[str]]:
         """The first rows under the header."""
         width = len(self.headings)
-        rows = self.sheet.head[self.header.last_line :]
+        rows = self.head[self.header.last_line :]
         return [row[:width] + [""] * (width - len(row)) for row in rows if any(row)]
 
     def place(self, line: int) -> str:
@@ -96,10 +106,15 @@ class Table:
     def chunks(self, most_rows: int = CHUNK_ROWS) -> Iterator[Chunk]:
         """The rows under the header, without empty ones and repeats of the header. Each call starts anew."""
         width = len(self.headings)
-        usual = Counter(len(row) for row in self.sheet.head[self.header.last_line :] if any(row))
-        cells = max([width, *dict(usual.most_common(1))])
+        rows = self.sheet.head[self.header.last_line : len(self.head)]
+        usual = Counter(len(row) for row in rows if any(row))
+        beside = len(self.sheet.head[self.header.line - 1]) if self.right else 0
+        cells = max([self.left + width, beside, *dict(usual.most_common(1))])
         for chunk in self.sheet.chunks(self.header.last_line, cells, min(most_rows, _CHUNK_CELLS // cells)):
-            chunk = _trimmed(chunk, width)
+            if self.end_line:
+                if not len(chunk := chunk.take(chunk.lines < self.end_line)):
+                    return
+            chunk = _trimmed(replace(chunk, columns=chunk.columns[self.left : self.right]), width)
             kept = _filled(chunk.columns) | np.isin(chunk.lines, list(chunk.broken))
             kept &= ~self._headers_again(chunk)
             if kept.any():
@@ -123,7 +138,7 @@ class Table:
         known = [chunk.columns[column] for column in plain[:8] or self.header.known[:1]]
         wordy = np.flatnonzero(~np.any([matching(c.raw, _NUMERAL)[c.codes] for c in known], axis=0))
         hits = np.sum([column.take(wordy).where(self.words.knows) for column in known], axis=0)
-        block = [_keys(row) for row in self.sheet.head[self.header.line - 1 : self.header.last_line]]
+        block = [_keys(row) for row in self.head[self.header.line - 1 : self.header.last_line]]
         again = np.zeros(len(chunk), dtype=bool)
         for row in wordy[hits >= min(2, len(known))].tolist():
             found = [_keys(chunk.row(i)) for i in range(row, min(row + len(block), len(chunk)))]
@@ -162,7 +177,8 @@ def _trimmed(chunk: Chunk, width: int) -> Chunk:
     """Without the columns beyond the header. A row that has something in them is broken."""
     if len(chunk.columns) == width:
         return chunk
-    overfull = chunk.lines[_filled(chunk.columns[width:])].tolist()
+    rows = np.flatnonzero(_filled(chunk.columns[width:])).tolist()
+    overfull = [int(chunk.lines[row]) for row in rows if not has_side_note(chunk.row(row), width)]
     broken = dict.fromkeys(overfull, too_many_cells(len(chunk.columns), width))
     return replace(chunk, columns=chunk.columns[:width], broken={**broken, **chunk.broken})
 

@@ -38,6 +38,10 @@ Shown = Callable[[str], Collection[str]]  # for a separator, the orders that a f
 class AmbiguousError(ValueError):
     """A cell can be read in two ways, and nothing else in its file says which."""
 
+    def __init__(self, message: str, option: str = "date_format") -> None:
+        super().__init__(message)
+        self.option = option  # the one that settles it
+
 
 def parse_time(text: str, zone: tzinfo = UTC, date_format: str = "", shown: Shown | None = None) -> int:
     """Microseconds since 1970; ValueError with the cause. `zone` holds where the text names none.

@@ -22,7 +22,7 @@ _PLAIN = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _GROUPED = (
     r"[-+]?[1-9][0-9]{0,2}(?P<group>[.,'’ ])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?!(?P=group))[.,][0-9]+)?"
 )
-_NUMBER_AND_UNIT = re.compile(rf"(?P<number>{_PLAIN}|{_GROUPED}) ?(?P<unit>(?:[^\W\d_]|[\"″]).{{0,20}})?")
+_NUMBER_AND_UNIT = re.compile(rf"(?P<number>{_PLAIN}|{_GROUPED}) ?(?P<unit>(?:[^\W\d_]|[\"″%°]).{{0,20}})?")
 _DOUBTFUL = r"^[-+]?[1-9][0-9]{0,2}%s[0-9]{3}$"
 _MARKS = {"comma": ",", "point": "."}
 _OTHER = {".": ",", ",": "."}
@@ -90,7 +90,8 @@ class NumberReader:
             for row in rows.tolist():
                 faults[row] = AmbiguousError(
                     f"{column[row]!r} could be {values[row]:g} or {values[row] * 1000:.0f}. "
-                    "Say which with --decimal comma or point (decimal in the settings)"
+                    "Say which with --decimal comma or point (decimal in the settings)",
+                    "decimal",
                 )
 
     def _groups(self, mark: str, small: bool) -> bool | None:

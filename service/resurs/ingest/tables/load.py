@@ -46,6 +46,9 @@ class Load:
         self._checkpoint = checkpoint
 
     def store(self, intake: Intake, source: Source, *, replace: bool) -> Outcome:
+        if facts := [fact for piece in self._pieces for fact in piece.parsed.facts]:
+            # First, so that no reading is ever assessed without its minimum.
+            intake.store.point_facts.add(source, facts, replace=replace)
         unread = [reject for piece in self._pieces for reject in piece.unread()]
         return intake.take(
             source, self._candidates(), self._refuse, unread, replace=replace, checkpoint=self._checkpoint

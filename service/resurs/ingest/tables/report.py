@@ -2,16 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from difflib import SequenceMatcher
 from itertools import islice
 
 import numpy as np
 
 from resurs.clock import from_us
-from resurs.ingest.tables.layout import LABEL_ROLES, Layout
+from resurs.ingest.tables.memory import Memory
+from resurs.ingest.tables.opened import OpenTable
+from resurs.ingest.tables.questions import TableView
 from resurs.ingest.tables.rows import Parsed
 from resurs.methods.arrays import Ints
 from resurs.records import Readings, Reject, Source
 from resurs.register.assets import Register
+from resurs.register.names import fold
 from resurs.results.wording import counted
 from resurs.tables.columns import Chunk
 from resurs.tables.headers import HEAD_ROWS
@@ -39,7 +44,11 @@ class Report:
     notes: list[str] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)
     sample: list[tuple[object, ...]] = field(default_factory=list)
+    assets: set[str] = field(default_factory=set)  # those of the register that the file names
+    span: tuple[datetime, datetime] | None = None  # of the readings of a dry run
+    views: list[TableView] = field(default_factory=list)  # of a file that stopped with questions
     _unkept: int = 0
+    _new_points: dict[tuple[str, str], str] = field(default_factory=dict)  # the first ones, in words
     _remarks: list[str] = field(default_factory=list)
     _remark_count: int = 0
     _unregistered: dict[str, bool] = field(default_factory=dict)
@@ -48,23 +57,26 @@ class Report:
     def failed(self) -> bool:
         return bool(self.error or self.rejected)
 
-    def note_layout(self, table: Table, layout: Layout) -> None:
+    def note_layout(self, opened: OpenTable) -> None:
+        table, layout = opened.table, opened.layout
         longer = len(table.sheet.head) >= HEAD_ROWS  # so a column may begin below the sample
-        filled = [
-            column
-            for column in layout.unread
-            if (longer and table.headings[column].text) or any(row[column] for row in table.sample)
-        ]
+        unread = (column for column in layout.unread if column < len(table.headings))
+        filled = [i for i in unread if (longer and table.headings[i].text) or any(row[i] for row in table.sample)]
         if filled:
             self.notes.append(f"Not read: {_some([layout.name(column) for column in filled])}")
-        for line, row in enumerate(table.title, 1):
+        for line, row in enumerate(table.title, table.first_line):
             if any(is_number(row[value.column]) for value in layout.values if 0 < value.column < len(row)):
                 self._note_remark(table.place(line), row)
-        for role in LABEL_ROLES:
-            if role in layout.roles and getattr(layout.options, role):
-                self.notes.append(f"--{role} fills only the empty cells of {layout.name(layout.roles[role])}")
+        for role in ("asset", "quantity", "point", "unit"):
+            if (columns := layout.having(role)) and getattr(layout.options, role) and role not in opened.stated:
+                self.notes.append(f"--{role} fills only the empty cells of {layout.name(columns[0])}")
+        if opened.saved:
+            self.notes.append("Read by the layout that was saved for these headers")
+        if stated := ", ".join(f"the {role} {text}" for role, text in opened.stated.items() if text != table.sheet.title):
+            self.notes.append(f"From the title of {table.name}: {stated}")
+        self.notes += (f"Check this: {warning}" for warning in opened.warnings())
 
-    def note_chunk(self, table: Table, chunk: Chunk, parsed: Parsed, register: Register) -> None:
+    def note_chunk(self, table: Table, chunk: Chunk, parsed: Parsed, register: Register, memory: Memory) -> None:
         self.gaps += parsed.gaps
         for row in parsed.remarks[:_LISTED]:
             self._note_remark(table.place(chunk.lines[row]), chunk.row(row))
@@ -73,7 +85,13 @@ class Report:
         used = np.flatnonzero(np.bincount(parsed.candidates.index)).tolist()
         for asset in dict.fromkeys(labels[i].asset for i in used):
             if asset and asset not in self._unregistered:
-                self._unregistered[asset] = register.find(asset) is None
+                self._unregistered[asset] = (found := register.find(asset)) is None
+                self.assets.update([found.id] if found else [])
+        memory.recall_points(self._unregistered)
+        for asset, point in dict.fromkeys((labels[i].asset, labels[i].point) for i in used if memory.points(labels[i].asset)):
+            if point and fold(point) not in memory.points(asset) and len(self._new_points) <= _LISTED:
+                nearest = _nearest(point, memory.points(asset).values())
+                self._new_points[asset, point] = f"{asset} has had no point {point[:60]!r}. The nearest is {nearest!r}"
 
     def _note_remark(self, place: str, cells: Sequence[str]) -> None:
         self._remark_count += 1
@@ -87,6 +105,9 @@ class Report:
 
     def note_readings(self, readings: Readings, lines: Ints) -> None:
         self.stored += len(readings)
+        if len(readings):
+            times = [*(self.span or ()), from_us(readings.time_us.min()), from_us(readings.time_us.max())]
+            self.span = min(times), max(times)
         for i in np.argsort(lines, kind="stable")[: _LISTED - len(self.sample)].tolist():
             series, time = readings.series[readings.index[i]], from_us(readings.time_us[i])
             self.sample.append((int(lines[i]), *series, time, float(readings.value[i]), series.quantity.unit))
@@ -126,6 +147,9 @@ class Report:
             yield f"Taken for notes or totals: {_some(self._remarks, self._remark_count)}"
         if unknown := [repr(asset[:60]) for asset, missing in self._unregistered.items() if missing]:
             yield f"Not in the register, so not assessed: {_some(unknown)}"
+        yield from islice(self._new_points.values(), _LISTED)
+        if len(self._new_points) > _LISTED:
+            yield "More of the points are new"
         if self._unkept:
             yield f"No room for {counted(self._unkept, 'reject')} (limits.rejects_size), so keep the file"
 
@@ -137,20 +161,30 @@ class Report:
             yield f"and {self.rejected - len(shown):,} more{where}"
 
 
-def explain(table: Table, layout: Layout, mapping: str) -> Iterator[str]:
+def explain(opened: OpenTable, mapping: str) -> Iterator[str]:
     """How a table is read, a line for each part."""
+    table, layout, view = opened.table, opened.layout, opened.view()
     yield f"{table.name}: {table.sheet.form}, header at line {table.header.line}"
     if mapping:
         yield f"  mapping: {mapping!r}, from the settings"
-    for role in ("asset", "quantity", "point", "date", "time", "zone", "unit"):
-        if role in layout.roles:
-            yield f"  {role}: {layout.name(layout.roles[role])}"
-        elif stated := getattr(layout.options, role, ""):
+    for role in ("asset", "quantity", "point", "time", "unit"):
+        if not layout.having(role) and (stated := getattr(layout.options, role)):
             yield f"  {role}: {stated}"
-    for value in layout.values[:50]:
-        said = [value.point and f"point {value.point}", value.time, value.unit and f"in {value.unit}"]
-        yield f"  {value.quantity or 'values'}: {', '.join([layout.name(value.column), *filter(None, said)])}"
+    for column in opened.shown_columns()[:60]:
+        shown = view.columns[column]
+        why = shown.why if column in layout.unread or layout.meanings[column].why else ""
+        yield f"  {shown.role}: {', '.join(filter(None, [layout.name(column), shown.detail]))}{f' ({why})' * bool(why)}"
     yield f"  times that name no zone: {layout.zone}"
+
+
+def _nearest(point: str, known: Iterable[str]) -> str:
+    matcher = SequenceMatcher(b=fold(point[:60]))
+
+    def likeness(name: str) -> tuple[float, bool]:
+        matcher.set_seq1(fold(name))
+        return matcher.ratio(), fold(name) <= fold(point)
+
+    return max(islice(known, 5000), key=likeness)
 
 
 def _some(names: Sequence[str], count: int | None = None) -> str:

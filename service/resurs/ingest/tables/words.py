@@ -1,17 +1,23 @@
-"""What the headers of a table of readings may say, in English and Russian."""
+"""What a header says of the column under it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from resurs.ingest.hardness import is_scale
 from resurs.ingest.labels import find_quantity
-from resurs.records import Quantity
-from resurs.register.units import LENGTH_MM
-from resurs.tables.headers import Heading, Vocabulary, key
+from resurs.ingest.tables.lexicon import UNKNOWN, concepts_of
+from resurs.quantities import Quantity
+from resurs.register.assets import Register
+from resurs.tables.headers import Heading, Row, Vocabulary, key, row_key
 from resurs.tables.times import is_time
+from resurs.units import LENGTH_MM, STRESS_MPA, TEMPERATURE_C
 
-_ROLES = {
+ACCOMPANYING = (Quantity.TEMPERATURE, Quantity.PRESSURE)  # they tell under what conditions a wall was read
+FACTS = ("nominal", "min_thickness", "flaw_length")
+SURVEYS = ("initial", "previous", "last", "current")
+
+_LABELS = {
     "asset": "asset id|asset tag|asset no|equipment id|equipment tag|объект|объект контроля|трубопровод"
     "||equipment|tag|tag no|pipeline|pipe|pipe id|line no|line number|line id|circuit|component|specimen"
     "|asset name|оборудование|линия|магистраль|актив|элемент"
@@ -24,101 +30,252 @@ _ROLES = {
     "||location|spot|position|weld|probe|sensor|channel|место|сечение|шов|датчик|канал",
     "time": "timestamp|datetime|date and time|время|дата и время|дата время|метка времени"
     "||measured at|ts|epoch",
-    "value": "reading|measurement|measured value|значение|показание"
-    "||measured|actual|result|результат|замер|факт|фактическая|измеренная",
     "unit": "units|uom|unit of measure|unit of measurement|размерность"
     "|ед|ед изм|единица|единицы|единица измерения|единицы измерения",
     "date": "inspection date|survey date|measurement date|reading date|date measured|date of inspection|дата"
     "|дата контроля|дата замера|дата измерения|дата обследования||day|inspected|день",
     "zone": "time zone|tz|utc offset|часовой пояс",
+}
+_VALUES = {
+    "value": "reading|measurement|measured value|значение|показание"
+    "|measured|actual|result|результат|замер|факт|фактическая|измеренная",
     "thickness": "measured thickness|actual thickness|current thickness|remaining thickness|remaining wall"
-    "|ut thickness|wt"
-    "|фактическая толщина|фактическая толщина стенки|измеренная толщина|остаточная толщина",
-    "hardness": "brinell hardness|measured hardness|твердость по бринеллю",
-    "crack_length": "crack size|measured crack length|размер трещины",
+    "|ut thickness|wt|фактическая толщина|фактическая толщина стенки|измеренная толщина|остаточная толщина",
+    "hardness": "brinell hardness|твердость по бринеллю",
+    "crack_length": "crack size|размер трещины",
     "cycles": "total cycles|количество циклов",
 }
+BY_WORDS = 3  # the rank of a header that is known only by its words, below every spelling above
+
+# The first row whose concepts a header has gives its role. "a b" needs both.
+_READINGS = (
+    ("crack depth", "value", Quantity.CRACK_DEPTH),
+    ("crack", "value", Quantity.CRACK_LENGTH),
+    *((f"{flaw} length", "flaw_length", "") for flaw in ("flaw", "loss", "pit")),
+    ("pit", "metal_loss", ""),
+    ("loss", "metal_loss", ""),
+    ("depth", "depth", ""),
+    ("length", "length", ""),
+    ("hardness", "value", Quantity.HARDNESS),
+    ("thickness", "value", Quantity.THICKNESS),
+    ("temperature", "value", Quantity.TEMPERATURE),
+    ("pressure", "value", Quantity.PRESSURE),
+    *((figure, "value", "") for figure in ("measured", "nominal", "limit", "least", "statistic", *SURVEYS)),
+)
+_NO_POINT = {"device", "other", "size", "date", "time", "status", "nominal", "limit", "temperature"}
+_POSITION = (
+    r"[^\W\d_]|[NS][EW]|[СЮ][ВЗ]|top|bottom|btm|bot|side|left|right|north|south|east|west|intrados|extrados"
+    r"|верх|низ|бок|слева|справа|сверху|снизу|сбоку|лево|право|север|юг|восток|запад"
+)
 _POINT = re.compile(
-    r"(?:[^\W\d_]{1,8}[ .№#_-]{0,3})?\d{1,6}(?:[-./:]\d{1,3})?[^\W\d_]?(?: o'clock|°)?|[^\W\d_]"
-    r"|top|bottom|left|right|north|south|east|west|intrados|extrados|верх|низ|слева|справа",
+    r"(?:[^\W\d_]{1,8}[ .№#_-]{0,3})?\d{1,6}(?:[-./:]\d{1,3})?[^\W\d_]?"
+    rf"(?: ?(?:o['’ ]?clock|°|deg|h|ч\.?|час\w*|град\.?))?|{_POSITION}",
     re.I,
 )
+_CLOCK_CELL = re.compile(r"0?(\d\d?:\d\d):00")  # what a spreadsheet makes of a typed 3:00
+_YEAR = re.compile(r"(?:19[5-9]|20[0-4])[0-9](?: ?г\.?)?")
 _ZONE_LAST = re.compile(r"(.+?)[ _]((?:UTC|GMT|MSK|МСК)(?:[-+][0-9:]{1,5})?)", re.I)
 _POINT_WORD = re.compile(r"^(?:point|точка)[ _№#]+(?=\S)", re.I)
+_CUTS = re.compile(r"(?<=[\s_,:])\w|(?<=[^\W\d_]{4})\d")
+_OTHER_UNIT = re.compile(
+    r"m?V|volts?|m?A|dBm?|[kM]?Hz|[mµu]?s|sec|h|hrs?|days?|y|yrs?|years?|mpy|km|kg|deg|°|RN|\w+ ?/ ?\w.*"
+    r"|м?В|дБ|[кМ]?Гц|мкс|сут|лет|год|км|кг|град",
+    re.I,
+)
 
 
-class Said(NamedTuple):
-    """What a header says of the values under it. "" where it says nothing."""
+class HeaderMeaning(NamedTuple):
+    """A column's role, and what else is said of its cells. "" where nothing is said."""
 
-    quantity: str = ""  # "value" for a header such as "Reading"
+    role: str = ""
+    quantity: str = ""
     point: str = ""
     time: str = ""
     unit: str = ""
+    survey: str = ""  # such as "previous" or "2021", which pairs readings with their column of dates
+    asset: str = ""
+    rank: int = 0  # of two columns for one role the lower wins, and above 0 the header is vague
+    measured: bool = False  # the header says so, as "Actual thickness" does and "Wall thickness" does not
+    named: bool = False  # the user gave the role
+    why: str = ""
 
 
 def is_unit(text: str) -> bool:
-    return LENGTH_MM.knows(text) or is_scale(text) or text.lower() in ("cycles", "count", "шт", "шт.")
+    """Whether a text can only be the unit of a reading. A lone letter, as in "Wall C", may be a point."""
+    conditions = len(text) > 1 and (TEMPERATURE_C.knows(text) or STRESS_MPA.knows(text))
+    return LENGTH_MM.knows(text) or is_scale(text) or conditions or text.lower() in ("cycles", "count", "шт", "шт.")
 
 
 def point_named(header: str) -> str:
-    return _POINT_WORD.sub("", header)
+    clock = _CLOCK_CELL.fullmatch(header)
+    return clock[1] if clock else _POINT_WORD.sub("", header)
 
 
 class ReadingWords(Vocabulary):
-    """The usual headers, and those that the user has mapped."""
+    """The usual headers, those that the user has named, and the header rows of saved layouts."""
 
     wordy = ("quantity", "unit")
+    takes_any_header = True
 
-    def __init__(self, mapped: Iterable[str] = ()) -> None:
-        super().__init__(_ROLES, is_unit)
+    def __init__(
+        self, named: Iterable[str] = (), register: Register | None = None, saved: Collection[str] = ()
+    ) -> None:
+        super().__init__(_LABELS | _VALUES, is_unit)
+        self.hint = "A header names columns such as asset, point, time and thickness."
         self.hint += " Name other headers with --column ROLE=HEADER."
-        self._mapped = {key(header) for header in mapped} - {""}
+        self._named = {key(header) for header in named} - {""}
+        self._register, self._saved = register or Register(), saved
+        self._meanings: dict[Heading, HeaderMeaning] = {}
 
     def heading(self, text: str) -> Heading:
         heading = super().heading(text)
+        if "%" in heading.name:
+            return heading._replace(name=heading.name.replace("%", "").strip(" _,"), unit="%")
         zoned = _ZONE_LAST.fullmatch(heading.name)  # such as "timestamp_utc"
         return heading._replace(name=zoned[1], unit=zoned[2]) if zoned else heading
 
     def knows(self, text: str) -> bool:
         heading = self.heading(text)
-        mapped = not self._mapped.isdisjoint((key(heading.text), key(heading.name)))
-        return mapped or self.role(heading) is not None or bool(self.said(heading).quantity)
+        if not self._named.isdisjoint((key(heading.text), key(heading.name))):
+            return True
+        meaning = self.meaning(heading)
+        if meaning.role == "value":
+            return bool(meaning.quantity or meaning.measured)
+        return meaning.role in (*_LABELS, "metal_loss")
 
-    def said(self, heading: Heading) -> Said:
-        own = self._said(heading)
-        if not heading.group:
-            return own
-        group = self._said(self.heading(heading.group))
-        if group.quantity and not own.quantity and not own.time and is_unit(heading.text):
-            own = Said(unit=heading.text)
-        if own.quantity == "value":
-            own = own._replace(quantity=group.quantity or own.quantity)
-        elif not any(own):
-            return own  # such as "nominal" under "Thickness"
-        return Said(*(mine or above for mine, above in zip(own, group, strict=True)))
+    def is_label(self, cell: str, following: str) -> bool:
+        role = self.meaning(self.heading(cell)).role
+        dated = role == "date" and is_time(following)
+        return super().is_label(cell, following) or dated or (role == "asset" and bool(self._register.find(following)))
 
-    def _said(self, heading: Heading) -> Said:
+    def is_header(self, row: Row) -> bool:
+        return bool(self._saved) and row_key(row) in self._saved
+
+    def meaning(self, heading: Heading) -> HeaderMeaning:
+        if heading not in self._meanings:
+            if len(self._meanings) > 20_000:
+                self._meanings.clear()
+            self._meanings[heading] = self._meaning(heading)
+        return self._meanings[heading]
+
+    def _meaning(self, heading: Heading) -> HeaderMeaning:
+        concepts, said = self._parts(heading)
+        if heading.group:
+            if is_unit(heading.text) and not said.quantity:
+                concepts, said = frozenset(), HeaderMeaning(unit=heading.text)
+            above, group = self._parts(self.heading(heading.group))
+            if (concepts or any(said)) and UNKNOWN not in above and not above & {"point", "place", "other"}:
+                concepts |= above
+                said = HeaderMeaning._make(mine or its for mine, its in zip(said, group, strict=True))
+        survey = next((survey for survey in SURVEYS if survey in concepts), said.survey)
+        said = said._replace(survey=survey, measured="measured" in concepts)
+        if (role := self.role(heading)) in _LABELS:
+            return HeaderMeaning(str(role), unit=heading.unit, survey=survey or said.point, rank=self.rank(heading))
+        return _by_concepts(concepts, said)
+
+    def _parts(self, heading: Heading) -> tuple[frozenset[str], HeaderMeaning]:
+        """The concepts of a header's words, apart from the point, the time and the unit that it names."""
         name, unit = heading.name, heading.unit
-        if is_time(name):
-            return Said(time=name, unit=unit)
         if is_scale(name):
-            return Said(Quantity.HARDNESS, unit=name)
-        if unit and not is_unit(unit) and self._quantity(name) and any(self._qualifier(unit)):
-            name, unit = f"{name} {unit}", ""
-        words = [match.start() for match in re.finditer(r"(?<=[\s_,:])\w|(?<=[^\W\d_]{4})\d", name)][:8]
-        for cut in (len(name), *reversed(words)):
-            for quantity, rest in ((name[:cut], name[cut:]), (name[cut:], name[:cut])):
-                rest = rest.strip(" _,:-")
-                if (found := self._quantity(quantity)) and (not rest or any(self._qualifier(rest))):
-                    return self._qualifier(rest)._replace(quantity=found, unit=unit)
-        said = self._qualifier(name)
-        return said._replace(unit=unit) if any(said) else said
+            return frozenset(), HeaderMeaning(quantity=Quantity.HARDNESS, unit=name)
+        if unit and not _is_any_unit(unit) and (UNKNOWN not in concepts_of(unit) or any(_qualifier(unit))):
+            name, unit = f"{name} {unit}", ""  # a remark in a unit's place, as in "Thickness (nominal)"
+        parts = [(body, qualifier._replace(unit=unit)) for body, qualifier in _cuts(name)]
+        for body, said in parts:
+            if quantity := self._quantity(body):
+                figures = concepts_of(body) & {"measured", *SURVEYS}
+                return figures, said._replace(quantity="" if quantity == "value" else quantity)
+        if any(said := _qualifier(name)) and (said.time or not concepts_of(name) & _NO_POINT):
+            return frozenset(), said._replace(unit=unit)
+        for body, said in parts:
+            if (concepts := concepts_of(body)) and UNKNOWN not in concepts:
+                return concepts, said._replace(rank=BY_WORDS)
+        return concepts_of(name), HeaderMeaning(unit=unit)
 
     def _quantity(self, text: str) -> str:
         role = self.role(Heading(text, text))
-        return find_quantity(text.strip(" ,:.")) or (role if role in (*Quantity, "value") else "") or ""
+        return str(find_quantity(text.strip(" ,:.")) or (role if role in _VALUES else ""))
 
-    def _qualifier(self, text: str) -> Said:
-        if is_time(text):
-            return Said(time=text)
-        return Said(point=point_named(text)) if _POINT.fullmatch(text) else Said()
+
+def _cuts(name: str) -> Iterator[tuple[str, HeaderMeaning]]:
+    """The name as it is, and without a point or a time at either end."""
+    yield name, HeaderMeaning()
+    for cut in reversed([match.start() for match in _CUTS.finditer(name)][:8]):
+        for body, rest in ((name[:cut], name[cut:]), (name[cut:], name[:cut])):
+            if any(qualifier := _qualifier(rest.strip(" _,:-"))):
+                yield body, qualifier
+
+
+def _qualifier(text: str) -> HeaderMeaning:
+    if _YEAR.fullmatch(text):
+        return HeaderMeaning(survey=text[:4])
+    if is_time(text):
+        return HeaderMeaning(time=text)
+    point = point_named(text)
+    return HeaderMeaning(point=point) if _POINT.fullmatch(text) or _CLOCK_CELL.fullmatch(text) else HeaderMeaning()
+
+
+def _is_any_unit(text: str) -> bool:
+    return is_unit(text) or text == "%" or TEMPERATURE_C.knows(text) or bool(_OTHER_UNIT.fullmatch(text))
+
+
+def _by_concepts(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning:
+    length = LENGTH_MM.knows(said.unit)
+    if "size" in concepts and not concepts & {"crack", "flaw", "pit", "loss"}:
+        return said._replace(role="other")
+    if kind := next((kind for kind in ("device", "other") if kind in concepts and not length), None):
+        return said._replace(role=kind)
+    if "status" in concepts:
+        return said._replace(role="other" if length else "status")
+    if "remark" in concepts:
+        return HeaderMeaning("remark")
+    if UNKNOWN not in concepts and not concepts & {"size", "device", "other"}:
+        if label := _label(concepts, said):
+            return label
+        if reading := _reading(concepts, said):
+            return reading
+    if "distance" in concepts and not (said.measured or "thickness" in concepts):
+        return said._replace(role="distance")
+    if "number" in concepts and not said.unit:
+        return said._replace(role="place")
+    explained = _is_any_unit(said.unit) and not (length or is_scale(said.unit) or said.unit == "%")
+    return HeaderMeaning("device" if explained else "", unit=said.unit)
+
+
+def _label(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | None:
+    if role := next((role for role in ("date", "time") if role in concepts), None):
+        return HeaderMeaning(role, unit=said.unit, survey=said.survey or said.point, rank=BY_WORDS)
+    if said.unit or said.point or said.time or said.quantity or concepts & {"thickness", "hardness", "least"}:
+        return None
+    if "point" in concepts or ("number" in concepts and concepts & {"crack", "flaw", "pit"}):
+        return HeaderMeaning("point", rank=BY_WORDS)
+    if "place" in concepts:
+        return HeaderMeaning("place")
+    if concepts - {"number", "inspection"} == {"asset"}:
+        return HeaderMeaning("asset", rank=BY_WORDS)
+    return HeaderMeaning("number") if "number" in concepts else None
+
+
+def _reading(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | None:
+    """A column of readings, or of figures that belong with readings."""
+    kinds = ((role, quantity) for needs, role, quantity in _READINGS if concepts.issuperset(needs.split()))
+    role, quantity = next(kinds, ("value", "") if said.quantity or said.point or said.time or said.survey else ("", ""))
+    if not role:
+        return None
+    said = said._replace(role=role, quantity=said.quantity or str(quantity))
+    if said.quantity == Quantity.TEMPERATURE and TEMPERATURE_C.knows(said.point):
+        said = said._replace(point="", unit=said.point)
+    if not said.quantity and role == "value" and _is_any_unit(said.unit) and not is_unit(said.unit):
+        return HeaderMeaning("" if said.unit == "%" or said.measured else "device", unit=said.unit)
+    of_wall = role == "value" and said.quantity in ("", Quantity.THICKNESS)
+    if "limit" in concepts or {"design", "least"} <= concepts:
+        return said._replace(role="min_thickness" if of_wall and "statistic" not in concepts else "other")
+    if "nominal" in concepts:
+        return said._replace(role="nominal" if of_wall else "other")
+    if "design" in concepts or (said.quantity == Quantity.PRESSURE and "inspection" in concepts):
+        return said._replace(role="other")
+    if of_wall and "statistic" in concepts:
+        return said._replace(role="statistic")
+    if of_wall and "least" in concepts:
+        return said._replace(role="least")
+    return said._replace(role="") if of_wall and said.unit == "%" else said

@@ -1,0 +1,95 @@
+"""The words of which headers are made, in English and Russian, by what they stand for.
+
+A word that ends in * stands for all that begin so. No word is needed for safety: a column whose header
+has a word that is not here is asked about, if its numbers could be readings.
+"""
+
+from functools import lru_cache
+
+from resurs.ingest.statuses import STATUS_WORDS, words_of
+
+UNKNOWN = "unknown"
+
+_WORDS = {
+    # What is measured
+    "thickness": "thickness* thick thk thck wall walls wt толщ* стенк*",
+    "hardness": "hardness твердост*",
+    "crack": "crack cracks трещин*",
+    "flaw": "flaw* defect* anomaly feature indication дефект*",
+    "loss": "loss thinning wastage corrosion corroded wear утонени* потер* износ* коррози*",
+    "pit": "pit pits pitting язв* питтинг* каверн* раковин*",
+    "depth": "depth deep глубин*",
+    "length": "length len длин* протяженност*",
+    "temperature": "temperature temp темп температур*",
+    "pressure": "pressure давлени*",
+    # Which figure of it
+    "measured": "measured measurement* meas actual act reading* rdg remaining residual ut value* result* "
+    "found observed факт* измер* замер* остаточ* показани* значени* результат* узт",
+    "nominal": "nominal nom original orig номин* ном проектн* паспортн* исполнительн* исходн*",
+    "limit": "required req reqd retire* allowable allowed permissible acceptable renewal rejection limit "
+    "structural отбрак* отбр отб браков* допуст* допускаем* доп расчетн* предельн*",
+    "design": "design operating working rated mawp maop рабоч*",
+    "least": "min minimum minimal lowest least thinnest мин минимал* минимум наименьш*",
+    "statistic": "max maximum avg ave average mean median макс* наибольш* средн* ср",
+    # Which survey
+    "initial": "initial baseline first начальн* первоначальн*",
+    "previous": "previous prev prior old earlier предыдущ* пред прошл*",
+    "last": "last latest последн*",
+    "current": "current curr present new текущ* нов*",
+    "inspection": "inspection insp inspected survey test exam examination контрол* обследован* ревизи*",
+    # Where and when
+    "date": "date дата",
+    "time": "time timestamp время",
+    "asset": "asset equipment line pipeline pipe piping circuit объект* линия линии трубопровод*",
+    "point": "point cml tml location loc spot точка точки место места",
+    "place": "position pos clock orientation direction quadrant component element section joint spool "
+    "fitting row ring band grid channel позици* положени* ориентаци* направлени* элемент* сечени* участ* "
+    "детал* стык* ряд пояс",
+    "distance": "distance odometer chainage station elevation axial angle дистанци* расстояни* пикет* "
+    "координат* отметк* угол",
+    "number": "no nr num number id ref index idx record rec seq item sn номер запис*",
+    "status": " ".join(STATUS_WORDS - {"q"}),
+    "remark": "note notes comment* remark* description примечани* комментари* описани*",
+    # What is no reading: lengths of other things, and what is no length at all
+    "size": "diameter dia od nps dn bore size radius schedule sch width allowance ca tolerance accuracy "
+    "uncertainty resolution margin deviation sd std stdev range delta difference diff change offset coating "
+    "insulation paint lining calibration cal диаметр* ду радиус* ширин* прибавк* припуск* допуск "
+    "погрешност* запас* отклонени* разност* покрыти* изоляци* калибров* поверк* типоразмер*",
+    "other": "rate cr life age interval due next report print* issued install* commission* year years "
+    "class rating revision rev page drawing dwg operator inspector technician serial model material grade "
+    "count latitude longitude lat lon "
+    "скорост* ресурс* срок* следующ* отчет* протокол* акт монтаж* ввод* год лет класс категори* лист "
+    "чертеж* оператор* дефектоскопист* исполнитель специалист* фио заводской материал* марка количеств*",
+    "device": "battery batt bat vbat voltage volt volts gain velocity frequency freq rssi snr amplitude "
+    "humidity rh ambient air uptime firmware батаре* заряд* напряжени* усилени* частот* амплитуд* "
+    "влажност* воздух* окружающ*",
+    "filler": "of the at as in t metal surface skin external internal ext int по на в металл* поверхност*",
+}
+_WHOLE = {word: concept for concept, words in _WORDS.items() for word in words.split() if word[-1] != "*"}
+_STEMS = {word[:-1]: concept for concept, words in _WORDS.items() for word in words.split() if word[-1] == "*"}
+_SYMBOLS = "tsδ"  # of a thickness, as in tmin and Sотб
+
+
+@lru_cache(maxsize=20_000)
+def concepts_of(text: str) -> frozenset[str]:
+    """What the words of a text stand for.
+
+    >>> sorted(concepts_of("Min. required thk")), sorted(concepts_of("Sотб")), sorted(concepts_of("Foo"))
+    (['least', 'limit', 'thickness'], ['limit', 'thickness'], ['unknown'])
+    """
+    words = words_of(text.replace("№", " no ").replace("#", " no ").replace("п/п", ""))
+    found = set()
+    for word, following in zip(words, (*words[1:], ""), strict=False):
+        if word[0] in _SYMBOLS and not _concept(word):
+            word, following = word[0], word[1:] or following
+        if word in _SYMBOLS and (figure := _concept(following)) in ("least", "limit", "nominal", "measured"):
+            # By custom t-min is the least thickness allowed, not the least found.
+            found |= {"thickness", "limit" if (word, figure) == ("t", "least") else figure}
+        else:
+            found.add(_concept(word) or UNKNOWN)
+    return frozenset(found - {"filler"})
+
+
+def _concept(word: str) -> str | None:
+    stems = (_STEMS.get(word[:end]) for end in range(min(len(word), 16), 2, -1))
+    return _WHOLE.get(word) or next(filter(None, stems), None)

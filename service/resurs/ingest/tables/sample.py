@@ -1,0 +1,93 @@
+"""What the cells of some rows show about their columns, whatever the headers say."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from resurs.methods.arrays import Bools, Floats, Ints
+from resurs.tables.cells import is_gap, is_summary
+from resurs.tables.columns import Chunk, Column, numbered, to_numpy
+
+# Generous on purpose: "<3", "6.1 mm", "6.1*" and "6.1/6.3" all hold a number that could be a reading.
+_NUMBER = (
+    r"^[\s\x{a0}<>≤≥~≈='\"(]*(?P<number>-?(?:\d*[.,]\d+|\d+)(?:[eE][-+]?\d{1,3})?)"
+    r"(?:\D{0,12}|[ /;-]+\d*[.,]\d+\D*)$"
+)
+
+
+@dataclass
+class Sample:
+    chunk: Chunk
+    _numbers: dict[int, Floats] = field(default_factory=dict)
+    _filled: dict[int, Bools] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, chunk: Chunk) -> "Sample":
+        """Without the rows that are broken, and those of totals."""
+        left_out = np.isin(chunk.lines, list(chunk.broken)) | chunk.columns[0].where(is_summary, r"^\D+$")
+        return cls(chunk.take(~left_out) if left_out.any() else chunk)
+
+    def filled(self, column: int) -> Bools:
+        if column not in self._filled:
+            self._filled[column] = ~self.chunk.columns[column].where(is_gap, r"^\D*$")
+        return self._filled[column]
+
+    def texts(self, column: int) -> list[str]:
+        """The distinct cells, without gaps."""
+        cells = self.chunk.columns[column]
+        used = np.flatnonzero(np.bincount(cells.codes[self.filled(column)]))
+        return [cells.texts[code] for code in used.tolist()]
+
+    def numbers(self, column: int) -> Floats:
+        """For each row, NaN unless it has one."""
+        if column not in self._numbers:
+            cells = self.chunk.columns[column]
+            found = pc.extract_regex(cells.raw, _NUMBER)
+            texts = pc.replace_substring(found.drop_null().field("number"), ",", ".")
+            values = np.full(len(cells.raw), np.nan)
+            values[to_numpy(found.is_valid())] = to_numpy(texts.cast(pa.float64()))
+            self._numbers[column] = values[cells.codes]
+        return self._numbers[column]
+
+    def present(self, column: int) -> Floats:
+        """The numbers that there are."""
+        numbers = self.numbers(column)
+        return numbers[np.isfinite(numbers)]
+
+    def is_whole(self, column: int) -> bool:
+        return bool(np.all(self.present(column) % 1 == 0))
+
+    def is_counter(self, column: int, least_rows: int = 3) -> bool:
+        """Whether the column merely counts the rows."""
+        numbers = self.present(column)
+        return len(numbers) >= least_rows and self.is_whole(column) and bool(np.all(np.diff(numbers) == 1))
+
+    def valued(self, values: Sequence[int]) -> Bools:
+        """The rows that have a number in any of these columns."""
+        rows = np.zeros(len(self.chunk), dtype=bool)
+        for column in values:
+            rows |= np.isfinite(self.numbers(column))
+        return rows
+
+    def told_apart(self, keys: Sequence[Column], other: Column, rows: Bools, values: Sequence[int]) -> Ints:
+        """Two of `rows` that agree in `keys`, but differ in `other` and in their values; else none."""
+        chosen = np.flatnonzero(rows)
+        if len(chosen) < 2 or len(other.raw) < 2:
+            return chosen[:0]
+        key, count = numbered([Column.constant("", len(chosen)), *(cells.take(chosen) for cells in keys)])
+        if count == len(chosen):
+            return chosen[:0]
+        first = chosen[np.unique(key, return_index=True)[1]][key]
+        reading = numbered([self.chunk.columns[column] for column in values])[0]
+        differs = other.codes[chosen] != other.codes[first]
+        differs &= np.isin(key, key[reading[chosen] != reading[first]])
+        return np.array([first[differs][0], chosen[differs][0]]) if differs.any() else chosen[:0]
+
+
+def filled_down(cells: Column, filled: Bools) -> Column:
+    """Each empty cell takes the text of the nearest one above it."""
+    above = np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
+    return Column(cells.raw, cells.codes[above])
