@@ -38,11 +38,12 @@ class Collector:
     """Stands in for the intake: it validates as that does, and keeps the readings in a list."""
 
     def __init__(self, site):
-        self.readings, self.rejects = [], []
+        self.readings, self.rejects, self.facts = [], [], []
         self._validator = Validator(site.register)
         source = SimpleNamespace(id=1, checkpoint=0, stored=0, repeated=0, superseded=0, rejected=0)
         self.store = SimpleNamespace(
             settle=lambda: None,
+            point_facts=SimpleNamespace(add=lambda _, facts, **__: self.facts.extend(facts)),
             sources=SimpleNamespace(begin=lambda *_: source, finish=lambda _: source, recent=lambda _: []),
         )
 
@@ -67,4 +68,4 @@ def read(folder, content, name="t.csv", settings="", **options):
     found = Collector(site)
     report = TableFile(path, site, TableOptions(**options)).store(found)
     rejects = sorted(f"{reject.place}: {reject.reason}" for reject in found.rejects)
-    return SimpleNamespace(readings=sorted(found.readings), rejects=rejects, report=report)
+    return SimpleNamespace(readings=sorted(found.readings), rejects=rejects, facts=found.facts, report=report)

@@ -28,6 +28,7 @@ app = typer.Typer()
 _COUNTS = ("stored", "repeated", "superseded", "rejected", "gaps")
 _REJECTS_SHOWN = 20
 _PROGRESS_EVERY_S = 2.0
+_SAVED = "Saved the layout for tables with these headers, without the asset, the point and the time"
 _GO_ON = "Run the same command again: it goes on where it stopped."
 _ANSWER_ONCE = "Add --save-layout to your answer, and it holds for every table with these headers."
 
@@ -105,8 +106,11 @@ def import_files(
     nothing, and finishes an import that was interrupted.
     """
     given = _given(
-        {"columns": _pairs(column, "--column", "ROLE=HEADER, such as value=Gauge1"),
-         "only": _pairs(only, "--only", "HEADER=CELL, such as Field=thickness"), "good_status": good_status},
+        {
+            "columns": _pairs(column, "--column", "ROLE=HEADER, such as value=Gauge1"),
+            "only": _pairs(only, "--only", "HEADER=CELL, such as Field=thickness"),
+            "good_status": good_status,
+        },
         **{"asset": asset, "quantity": quantity, "point": point, "unit": unit, "time": time, "sheet": sheet},
         **{"timezone": timezone, "date_format": date_format, "decimal": decimal, "encoding": encoding},
     )
@@ -167,10 +171,14 @@ def _import_each(
             try:
                 with _progress(path.name) as progress:
                     file = TableFile(path, site, given, store)
-                    report = file.store(intake, replace=replace, progress=progress) if intake else file.preview(now(), progress)
+                    report = (
+                        file.store(intake, replace=replace, progress=progress)
+                        if intake
+                        else file.preview(now(), progress)
+                    )
                 if save and store:
                     file.save_layouts(store)
-                    report.notes.append("Saved the layout for tables with these headers, without the asset, the point and the time")
+                    report.notes.append(_SAVED)
             except KeyboardInterrupt:
                 so_far = file.stored_so_far() if file else "Nothing was stored."
                 print(f"{printable(path.name)}: stopped. {so_far} {_GO_ON}", file=sys.stderr)

@@ -84,7 +84,8 @@ def _with_unit(series: Series, unit: str, asset: Asset | None) -> Meaning:
     if quantity is Quantity.HARDNESS and unit and not is_brinell(unit):
         convert = partial(to_brinell, scale=unit, material=point.material if point else None)
         return Meaning(series, 1.0, least, most, convert=convert)
-    size, offset = quantity.dimension.unit(unit or quantity.unit)
+    plain = not unit or quantity is Quantity.HARDNESS
+    size, offset = quantity.dimension.unit(quantity.unit if plain else unit)
     if quantity is Quantity.THICKNESS and point and point.wall_mm:
         return Meaning(series, size, least, _MOST_WALLS * point.wall_mm, 0.0 if unit else point.wall_mm)
     return Meaning(series, size, least, most, offset=offset)

@@ -8,9 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import get_args
 
+from resurs import units
 from resurs.clock import from_us
 from resurs.errors import ResursError, suggestion
-from resurs import units
 from resurs.register.assets import Asset
 from resurs.register.fields import Model
 from resurs.tables.cells import is_gap, is_summary

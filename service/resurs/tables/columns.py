@@ -102,7 +102,7 @@ def numbered(columns: Sequence[Column]) -> tuple[Ints, int]:
     """A number for each row, equal where the rows are, and how many numbers there are."""
     index, count = np.zeros(len(columns[0].codes), dtype=np.int64), 1
     for column in columns:
-        if len(column.raw) > 1:
+        if len(column.raw) > 1 and len(index):
             index, count = _renumber(index * len(column.raw) + column.codes, count * len(column.raw))
     return index, count
 

@@ -136,7 +136,7 @@ def find_header(head: Sequence[Row], words: Vocabulary) -> Header | None:
         scores.append(_score(row, words))
         if scores[-1] > _BEYOND_DOUBT:
             break
-    if words.takes_any_header and max(scores, default=0) < 1:
+    if words.takes_any_header and max(scores, default=0) <= 1:
         scores = [_over_numbers(head, at) or score for at, score in enumerate(scores)]
     if not any(scores):
         return None
@@ -164,7 +164,11 @@ def _score(row: Row, words: Vocabulary) -> float:
     if not known:
         return 0.2 if dates > 1 and dates >= len(cells) - 1 else 0
     # "Asset:" and "Date:" are labels in a title, and a title is alone in its row.
-    labels = {cell for cell, beside in zip(cells, [*cells[1:], ""], strict=True) if cell in known and words.is_label(cell, beside)}
+    labels = {
+        cell
+        for cell, beside in zip(cells, [*cells[1:], ""], strict=True)
+        if cell in known and words.is_label(cell, beside)
+    }
     score = sum(0.2 if cell in labels else 1 for cell in known)
     return score + (min(dates, 2) if dates > 1 and not labels else 0) + (0.1 if len(cells) > 1 else 0)
 
@@ -172,10 +176,12 @@ def _score(row: Row, words: Vocabulary) -> float:
 def _over_numbers(head: Sequence[Row], at: int) -> float:
     """A score for a row of names, none of them known, over a row that has numbers and is about as wide."""
     names = [cell for cell in head[at] if cell]
-    below = [cell for row in head[at + 1 : at + 2] for cell in row if cell]
+    below = [cell for row in [*filter(any, head[at + 1 : at + 3])][:1] for cell in row if cell]
     worded = not any(map(is_number, names)) or (not head[at][0] and all(map(str.isdecimal, names)))
-    fits = 1 < len(names) and abs(len(below) - len(names)) < 2 and not any(name.endswith(":") for name in names)
-    return 0.95 if worded and fits and any(map(is_plain_number, below)) else 0
+    fits = (
+        len(names) > 1 and abs(len(below) - len(names)) < 2 and not any(name.endswith(":") for name in names)
+    )
+    return 1.05 if worded and fits and any(map(is_plain_number, below)) else 0
 
 
 def header_at(head: Sequence[Row], at: int, words: Vocabulary) -> Header:

@@ -111,9 +111,8 @@ class Table:
         beside = len(self.sheet.head[self.header.line - 1]) if self.right else 0
         cells = max([self.left + width, beside, *dict(usual.most_common(1))])
         for chunk in self.sheet.chunks(self.header.last_line, cells, min(most_rows, _CHUNK_CELLS // cells)):
-            if self.end_line:
-                if not len(chunk := chunk.take(chunk.lines < self.end_line)):
-                    return
+            if self.end_line and not len(chunk := chunk.take(chunk.lines < self.end_line)):
+                return
             chunk = _trimmed(replace(chunk, columns=chunk.columns[self.left : self.right]), width)
             kept = _filled(chunk.columns) | np.isin(chunk.lines, list(chunk.broken))
             kept &= ~self._headers_again(chunk)
@@ -272,6 +271,7 @@ def _fit(table: Table) -> tuple[bool, int, bool, int, bool]:
     as_wide = sum(len(row) == len(table.headings) for row in rows)
     spaces, commas = (table.sheet.form.endswith(marks) for marks in ("spaces", "commas"))
     unsplit = len(table.headings) == 1 and "," in first.text and not table.words.is_unit(first.unit)
+    unsplit |= len(table.headings) == 1 and first.text.startswith('"')  # its quote closes on a later line
     unlikely = unsplit or (spaces and 2 * as_wide <= len(rows))
     return not unlikely, len(table.header.known), not spaces, as_wide, not commas
 

@@ -10,7 +10,11 @@ from tests.support.sites import resurs
 
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
-ASKED = {"year-in-header.csv": "is a year", "year-first.csv": "--date-format ymd", "other-fields.csv": "--only"}
+ASKED = {
+    "year-in-header.csv": "is a year",
+    "year-first.csv": "--date-format ymd",
+    "other-fields.csv": "--only",
+}
 REJECTED = {"bad-status.csv": "its status is 'Bad'"}
 
 
@@ -33,4 +37,4 @@ def test_a_table_gives_its_right_result(tmp_path, name):
         assert sorted({reading["time"][:10] for reading in readings}) == case["days"]
     if "status" in case:
         assessed = resurs("assess", "W-7", "--as-of", "2026-05-15", "-c", config, "--format", "json").json()
-        assert assessed[0]["status"] == case["status"]
+        assert assessed["assets"][0]["status"] == case["status"]

@@ -166,7 +166,7 @@ def test_columns_that_are_not_read_are_named(tmp_path):
     )
     found = read(tmp_path, text)
     assert found.readings == SURVEY[:1]
-    assert found.report.notes == ["Not read: column 'Thickness (nominal)', column 'Thickness loss'"]
+    assert found.report.notes == ["Not read: column 'Thickness loss'"]
 
 
 TWO_SHEETS = {title: [["Point", "Date", "Thickness"], [1, FIRST, 9], [2, FIRST, 9]] for title in "AB"}
@@ -175,17 +175,16 @@ TWO_SHEETS = {title: [["Point", "Date", "Thickness"], [1, FIRST, 9], [2, FIRST, 
 @pytest.mark.parametrize(
     ("content", "options", "cause"),
     [
-        ("point,value\n1,9\n", {}, "--asset.*--quantity.*--time.*The headers are 'point', 'value'"),
+        ("point,value\n1,9\n", {}, "(?s)--asset.*--quantity.*--time.*header  point  value"),
         ("date,thickness (mm),thickness (in)\n", NAMED, "both .* --column thickness=HEADER"),
         ("date,Дата,value\n", NAMED, "both 'date' and 'Дата'"),
         ("date,thickness (mm)\n", {**NAMED, "unit": "in"}, "is in mm, but --unit says in"),
         ("date,hardness\n", NAMED, "holds hardness, but --quantity says thickness"),
         ("date,gauge\n", {**NAMED, "columns": {"value": "guage"}}, "no column .* Did you mean 'gauge'"),
         ("point,1/2/2021,3/4/2021\n1,9,9\n", NAMED, "line 1: '1/2/2021' could be .*--date-format"),
-        ("date,value\n1/2/2021,9\n3/4/2021,9\n", NAMED, "line 2: .*--date-format.*Nothing was stored"),
+        ("date,value\n1/2/2021,9\n3/4/2021,9\n", NAMED, "(?s)line 2: .*--date-format.*Nothing was stored"),
         (f"date;cycles\n{FIRST};12.000\n", {"asset": "W-7"}, "line 2: .*12 or 12000.*--decimal"),
-        ("Cracks, in inches\ndate,crack\n", {"asset": "W-7"}, "a note says 'inches'; give --unit"),
-        ("Units:,in\ndate,value\n", NAMED, "a note says 'in'"),
+        ("Distances in inches\ndate,crack\n", {"asset": "W-7"}, "a note says 'inches'; give --unit"),
         (CANONICAL, {}, "no values in column 'value'"),
         (TWO_SHEETS, NAMED, "Say with --sheet which is of N2-101"),
         (TWO_SHEETS, {"sheet": "C"}, "no sheet 'C'"),

@@ -32,7 +32,7 @@ def _headers(head: Sequence[Row], found: Header, words: ReadingWords) -> Iterato
             header = found
         elif (not last or at >= last.last_line) and at + 2 != found.line and _is_header(head, at, words):
             header = header_at(head, at, words)
-            if not last and not _names_readings(header, words):
+            if not _is_another(header, last, words):
                 continue
         else:
             continue
@@ -47,13 +47,27 @@ def _is_header(head: Sequence[Row], at: int, words: ReadingWords) -> bool:
     if len(cells) < 2 or not words.knows(cells[0]) or is_summary(cells[0]):
         return False
     numbers = list(filter(is_plain_number, cells))
-    if any(map(is_gap, cells)) or not all(map(str.isdecimal, numbers)) or any(map(words.is_label, cells, cells[1:])):
+    if (
+        any(map(is_gap, cells))
+        or not all(map(str.isdecimal, numbers))
+        or any(map(words.is_label, cells, cells[1:]))
+    ):
         return False
     apart = not at or sum(map(bool, head[at - 1])) < 2
     vague = words.meaning(words.heading(cells[0])).rank
     named = sum(map(words.knows, cells)) > 1 and not numbers
     figures = (cell for row in head[at + 1 : at + 4] for cell in row)
     return (named or (apart and not (numbers and vague))) and any(map(is_plain_number, figures))
+
+
+def _is_another(header: Header, last: Header | None, words: ReadingWords) -> bool:
+    """A row of a table may begin with a known word too, as a quantity or a point named "Weld" does."""
+    texts = [heading.text for heading in header.headings]
+    first = next(column for column, text in enumerate(texts) if text) if any(texts) else 0
+    if last and first < len(last.headings) and words.role(last.headings[first]) in words.wordy:
+        return False
+    whole = "\0\0" not in "\0".join(texts).strip("\0")
+    return _names_readings(header, words) or bool(last and whole)
 
 
 def _names_readings(header: Header, words: ReadingWords) -> bool:

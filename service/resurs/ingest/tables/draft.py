@@ -59,8 +59,8 @@ class Draft:
 def registered(layout: Layout, sample: Sample, register: Register, constant: str) -> Floats:
     """For each row, a constant of its point in the register, such as "wall_mm"; NaN where there is none."""
     blank = Column.constant("", len(sample.chunk))
-    columns = [(layout.having(role) or [None])[0] for role in ("asset", "point")]
-    rows, index = combinations([blank if at is None else sample.chunk.columns[at] for at in columns])
+    columns = [layout.having(role) for role in ("asset", "point")]
+    rows, index = combinations([sample.chunk.columns[at[0]] if at else blank for at in columns])
     assets = {name: register.find(name or layout.options.asset) for name in {name for name, _ in rows}}
     found = [getattr(asset.at(point), constant) if (asset := assets[name]) else None for name, point in rows]
     return np.array(found, dtype=float)[index]
@@ -70,5 +70,5 @@ def question_on(layout: Layout, column: int, doubt: str, answers: dict[str, str]
     """`answers` gives each likely role, and the words for when it is the right one."""
     name = option_name(layout.headings, column)
     choices = "; ".join(f"{when}, give {column_option(role, name)}" for role, when in answers.items())
-    text = f"{layout.name(column)} {doubt}. {choices[0].upper()}{choices[1:]}"
-    return Question(text, column, tuple(answers))
+    hint = choices[0].upper() + choices[1:]
+    return Question(f"{layout.name(column)} {doubt}", column, tuple(answers), hint=hint)

@@ -125,7 +125,9 @@ class TableFile:
                 table.questions = table.questions_on(chunk)
                 if not rows_done and (doubt := parsed.doubt):
                     row, error = doubt
-                    table.questions.append(Question(str(error), option=error.option, line=int(chunk.lines[row])))
+                    table.questions.append(
+                        Question(str(error), option=error.option, line=int(chunk.lines[row]))
+                    )
                 if table.questions:
                     raise QuestionError(self.views, self.stored_so_far())
                 self.report.note_chunk(table.table, chunk, parsed, self._site.register, self._memory)
@@ -137,9 +139,11 @@ class TableFile:
         if filtered := sum(table.filtered for table in self._tables):
             self.report.notes.append(f"Left out by --only: {counted(filtered, 'row')}")
         if not found:
-            table, layout = self._tables[0].table, self._tables[0].layout
+            first, layout = self._tables[0].table, self._tables[0].layout
             where = layout.name(layout.values[0].column) + " of the rows that --only leaves" * bool(filtered)
-            raise ResursError(f"{table.name} has a header at line {table.header.line}, but no values in {where}")
+            raise ResursError(
+                f"{first.name} has a header at line {first.header.line}, but no values in {where}"
+            )
 
     def stored_so_far(self) -> str:
         """In words, for an import that stops before its end."""

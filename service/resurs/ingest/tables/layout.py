@@ -51,7 +51,10 @@ class Layout:
 
     def decisions(self) -> dict[str, Any]:
         """As JSON, for a reject to be read again."""
-        meanings = [{name: said for name, said in m._asdict().items() if said and name != "why"} for m in self.meanings]
+        meanings = [
+            {name: said for name, said in m._asdict().items() if said and name != "why"}
+            for m in self.meanings
+        ]
         return {"meanings": meanings, "told": self.told, "prefix": self.prefix, "named": _named(self.options)}
 
     @classmethod
@@ -119,18 +122,26 @@ class Layout:
 
     def quantity_of(self, value: ValueColumn) -> str:
         """That of its header or of the option; "" where each row has its own."""
-        return value.quantity or ("" if "quantity" in self.roles else find_quantity(self.options.quantity) or "")
+        return value.quantity or (
+            "" if "quantity" in self.roles else find_quantity(self.options.quantity) or ""
+        )
 
     def name(self, column: int) -> str:
         return column_name(self.headings, column)
 
     def _value(self, column: int) -> ValueColumn:
         meaning = self.meanings[column]
-        own = [i for i in self.having("date", "time") if meaning.survey and self.meanings[i].survey == meaning.survey]
+        own = [
+            i
+            for i in self.having("date", "time")
+            if meaning.survey and self.meanings[i].survey == meaning.survey
+        ]
         dates = () if meaning.time else tuple(own or self.time_columns)
         accompanies = meaning.quantity in ACCOMPANYING and not meaning.named and self._has_other_values
         said = meaning.quantity, meaning.point, meaning.time, self._unit(meaning), meaning.asset
-        return ValueColumn(column, *said, dates, self._statuses(column), meaning.role == "metal_loss", accompanies)
+        return ValueColumn(
+            column, *said, dates, self._statuses(column), meaning.role == "metal_loss", accompanies
+        )
 
     @cached_property
     def _has_other_values(self) -> bool:
@@ -182,10 +193,14 @@ def find_column(header: str, headings: Sequence[Heading]) -> int:
         if len(found) == 1:
             return found[0]
         if found:
-            raise ValueError(f"{len(found)} columns are headed {header!r}; name one by number, as #{found[0] + 1}")
+            raise ValueError(
+                f"{len(found)} columns are headed {header!r}; name one by number, as #{found[0] + 1}"
+            )
     if 0 < number <= len(headings):
         return number - 1
-    raise ValueError(f"no column is headed {header!r}. {suggestion(header, (h.name for h in headings if h.name))}")
+    raise ValueError(
+        f"no column is headed {header!r}. {suggestion(header, (h.name for h in headings if h.name))}"
+    )
 
 
 def suits(unit: str, quantity: str | None) -> bool:

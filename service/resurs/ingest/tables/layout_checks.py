@@ -39,7 +39,11 @@ def column_questions(layout: Layout, sample: Sample, register: Register) -> Iter
     """At most one for each column. The sample may be any rows of the table."""
     for column in layout.unread:
         if sample.filled(column).any():
-            checks = (_at_odds, _splits_number) if layout.told else (_at_odds, _could_be_readings, _splits_number, _tells_apart)
+            checks = (
+                (_at_odds, _splits_number)
+                if layout.told
+                else (_at_odds, _splits_number, _could_be_readings, _tells_apart)
+            )
             questions = (check(layout, sample, register, column) for check in checks)
             yield from filter(None, [next(filter(None, questions), None)])
     for column in layout.having("status"):
@@ -53,9 +57,9 @@ def warnings(layout: Layout, sample: Sample, register: Register) -> Iterator[str
             name, texts = layout.headings[column].name, sample.texts(column)
             if bad := next((text for text in texts if not is_good(name, text)), None):
                 doubt = f"says {bad[:40]!r}, but those rows are stored"
-                yield question_on(layout, column, doubt, {"status": "to reject them"}).text
+                yield str(question_on(layout, column, doubt, {"status": "to reject them"}))
         elif question := _tells_apart(layout, sample, register, column):
-            yield question.text
+            yield str(question)
 
 
 def _could_be_readings(layout: Layout, sample: Sample, register: Register, column: int) -> Question | None:
@@ -63,12 +67,18 @@ def _could_be_readings(layout: Layout, sample: Sample, register: Register, colum
     counts = meaning.role == "place" or (_numbers_rows(layout, column) and layout.headings[column].text)
     if meaning.role in _EXPLAINED or not len(numbers) or (counts and sample.is_whole(column)):
         return None
-    if layout.headings[column] in SECTION_HEADINGS or (numbers[0] <= 1 and sample.is_counter(column, 3 if column else 1)):
+    if layout.headings[column] in SECTION_HEADINGS or (
+        numbers[0] <= 1 and sample.is_counter(column, 3 if column else 1)
+    ):
         return None
-    found = numbers[_like_readings(layout, sample, register, numbers, meaning.unit or layout.headings[column].unit)]
+    found = numbers[
+        _like_readings(layout, sample, register, numbers, meaning.unit or layout.headings[column].unit)
+    ]
     if not len(found):
         return None
-    quantity = next(filter(None, map(layout.quantity_of, layout.readings)), "") or find_quantity(layout.options.quantity)
+    quantity = next(filter(None, map(layout.quantity_of, layout.readings)), "") or find_quantity(
+        layout.options.quantity
+    )
     answers = {str(quantity) if quantity and quantity not in ACCOMPANYING else "value": "if so"}
     concepts = concepts_of(layout.headings[column].text)
     if "depth" in concepts or meaning.unit == "%":
@@ -88,12 +98,21 @@ def _numbers_rows(layout: Layout, column: int) -> bool:
 
 def _like_readings(layout: Layout, sample: Sample, register: Register, numbers: Floats, unit: str) -> Bools:
     """Any number up to about the wall could be one, however small. So could one of the size of those read."""
-    if unit == "%" or is_scale(unit) or (layout.values and all(v.quantity in ACCOMPANYING for v in layout.values)):
+    if (
+        unit == "%"
+        or is_scale(unit)
+        or (layout.values and all(v.quantity in ACCOMPANYING for v in layout.values))
+    ):
         return numbers > 0
     walls_mm = registered(layout, sample, register, "wall_mm")
     wall_mm = _ANY_WALL_MM if np.isnan(walls_mm).any() else walls_mm.max()
-    units = [unit] if LENGTH_MM.knows(unit) else ["mm", layout.options.unit, *(v.unit for v in layout.readings)]
-    like = numbers * min(LENGTH_MM.size(unit) for unit in units if LENGTH_MM.knows(unit)) <= _MOST_WALLS * wall_mm
+    units = (
+        [unit] if LENGTH_MM.knows(unit) else ["mm", layout.options.unit, *(v.unit for v in layout.readings)]
+    )
+    like = (
+        numbers * min(LENGTH_MM.size(unit) for unit in units if LENGTH_MM.knows(unit))
+        <= _MOST_WALLS * wall_mm
+    )
     for value in layout.readings:
         if len(read := sample.present(value.column)):
             like |= (numbers >= read.min() / 3) & (numbers <= _MOST_WALLS * read.max())
@@ -101,7 +120,9 @@ def _like_readings(layout: Layout, sample: Sample, register: Register, numbers: 
 
 
 def _tells_apart(layout: Layout, sample: Sample, _: Register, column: int) -> Question | None:
-    if layout.meanings[column].role in _NEVER_A_POINT or (_numbers_rows(layout, column) and sample.is_counter(column, 2)):
+    if layout.meanings[column].role in _NEVER_A_POINT or (
+        _numbers_rows(layout, column) and sample.is_counter(column, 2)
+    ):
         return None
     rows = rows_told_apart(layout, sample, column)
     if not len(rows):
@@ -114,24 +135,36 @@ def _tells_apart(layout: Layout, sample: Sample, _: Register, column: int) -> Qu
 def _at_odds(layout: Layout, sample: Sample, register: Register, column: int) -> Question | None:
     """The cells name assets, quantities, units or dates, and not just the one that the readings would get."""
     options, texts = layout.options, sample.texts(column)[:_MOST_LABELS]
-    if layout.headings[column].text == "correction" and any(t.startswith(("retracted", "superseded")) for t in texts):
+    if layout.headings[column].text == "correction" and any(
+        t.startswith(("retracted", "superseded")) for t in texts
+    ):
         return Question("this audit has readings that no longer stand. Export them without --audit", column)
     unitless = [value for value in layout.readings if not value.unit]
     unnamed = any(not value.quantity for value in layout.readings)
     undated = any(not (value.time or value.dates) for value in layout.readings)
     explained = layout.meanings[column].role in _EXPLAINED and not layout.told
     readers: dict[str, tuple[bool, Callable[[str], object], object]] = {
-        "asset": (True, lambda text: not text.isdecimal() and register.find(text), register.find(options.asset)),
+        "asset": (
+            True,
+            lambda text: not text.isdecimal() and register.find(text),
+            register.find(options.asset),
+        ),
         "quantity": (unnamed, find_quantity, find_quantity(options.quantity)),
         "unit": (bool(unitless), _unit_size, _unit_size(options.unit) or 1.0),
-        "time": (undated and not explained, lambda text: is_time(text) and not is_number(text) and text, texts[0]),
+        "time": (
+            undated and not explained,
+            lambda text: is_time(text) and not is_number(text) and text,
+            texts[0],
+        ),
     }
     for role, (matters, read, given) in readers.items():
         if matters and role not in layout.roles and (found := [text for text in texts if read(text)]):
             some = role == "quantity" and not layout.told and layout.meanings[column].role != "remark"
             others = [text for text in texts if read(text) != given]
             if role == "unit":
-                others = [text for text in others if any(suits(text, layout.quantity_of(v)) for v in unitless)]
+                others = [
+                    text for text in others if any(suits(text, layout.quantity_of(v)) for v in unitless)
+                ]
             if others and (some or len(found) == len(texts)):
                 return _may_be(layout, column, role, others[0], found[0])
     return None
@@ -146,13 +179,13 @@ def _unit_size(text: str) -> object:
 
 def _may_be(layout: Layout, column: int, role: str, other: str, known: str) -> Question:
     if layout.headings[column] in SECTION_HEADINGS and role != "quantity":
-        doubt = f"come from rows such as {other[:40]!r}, each of which seems to head the rows below it"
+        doubt = f"is made of rows such as {other[:40]!r}, each of which seems to head the rows below it"
     else:
         doubt = f"says {other[:40]!r}"
     question = question_on(layout, column, doubt, {role: f"if that is the {role}", "ignore": "if not"})
     if role == "quantity" and not find_quantity(other):
         only = shlex.quote(f"{option_name(layout.headings, column)}={known}")
-        return replace(question, text=f"{question.text}. To read only some rows, give --only {only}")
+        return replace(question, hint=f"{question.hint}. To read only some rows, give --only {only}")
     return question
 
 
@@ -161,14 +194,16 @@ def _splits_number(layout: Layout, sample: Sample, _: Register, column: int) -> 
     if not layout.between_commas or column - 1 not in (value.column for value in layout.values):
         return None
     texts = sample.texts(column)
-    if layout.headings[column].text and all(is_number(t) or t.upper().lstrip("-") in ("NAN", "INF") for t in texts):
+    if layout.headings[column].text and all(
+        is_number(t) or t.upper().lstrip("-") in ("NAN", "INF") for t in texts
+    ):
         return None
     whole, rest = sample.chunk.columns[column - 1 : column + 1]
     rows = np.flatnonzero(whole.where(str.isdecimal, r"^\d+$") & rest.where(str.isdecimal, r"^\d{1,3}$"))
     if not len(rows):
         return None
-    doubt = f"has the end of '{whole[rows[0]][:20]},{rest[rows[0]]}', which may be one number. If so, write it with a point"
-    return question_on(layout, column, doubt, {"ignore": "if not"})
+    doubt = f"has the end of '{whole[rows[0]][:20]},{rest[rows[0]]}', which may be one number"
+    return question_on(layout, column, f"{doubt}. If so, write it with a point", {"ignore": "if not"})
 
 
 def _unknown_statuses(layout: Layout, sample: Sample, column: int) -> Iterator[Question]:
@@ -184,5 +219,5 @@ def _unknown_statuses(layout: Layout, sample: Sample, column: int) -> Iterator[Q
             doubt = f"says {text[:40]!r}, which is not known as good or bad"
             answers = {"status": "to reject such rows", "ignore": "if it says nothing against the readings"}
             question = question_on(layout, column, doubt, answers)
-            yield replace(question, text=f"{question.text}; or list the good ones with --good-status")
+            yield replace(question, hint=f"{question.hint}; or list the good ones with --good-status")
             return

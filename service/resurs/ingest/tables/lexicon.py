@@ -66,7 +66,9 @@ _WORDS = {
     "filler": "of the at as in t metal surface skin external internal ext int по на в металл* поверхност*",
 }
 _WHOLE = {word: concept for concept, words in _WORDS.items() for word in words.split() if word[-1] != "*"}
-_STEMS = {word[:-1]: concept for concept, words in _WORDS.items() for word in words.split() if word[-1] == "*"}
+_STEMS = {
+    word[:-1]: concept for concept, words in _WORDS.items() for word in words.split() if word[-1] == "*"
+}
 _SYMBOLS = "tsδ"  # of a thickness, as in tmin and Sотб
 
 

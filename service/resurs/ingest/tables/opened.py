@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from resurs.ingest.tables import completeness
-from resurs.ingest.tables.layout import VALUE_ROLES, Layout, find_column, option_name
+from resurs.ingest.tables.layout import VALUE_ROLES, find_column, option_name
 from resurs.ingest.tables.layout_checks import column_questions, warnings
 from resurs.ingest.tables.memory import Memory
 from resurs.ingest.tables.questions import ASKED, HARMLESS, ColumnView, Question, TableView
@@ -58,7 +58,9 @@ class OpenTable:
         self.stated = self._from_title(first)
         self.options = self.options.model_copy(update=self.stated)
         sample = Sample.of(self._chosen(first))
-        draft = assign_roles(self._headings, self.options, sample, self.register, self.title, self.memory.points)
+        draft = assign_roles(
+            self._headings, self.options, sample, self.register, self.title, self.memory.points
+        )
         self.layout = replace(draft.layout, between_commas=self.table.sheet.form.endswith("commas"))
         [self.first] = map(self._chosen, with_points_filled([first], self.layout.points))
         self.questions = draft.questions
@@ -87,13 +89,19 @@ class OpenTable:
         sheet = [asset.id] if (asset := self.register.find(self.table.sheet.title)) else []
         found = {"asset": self.title.assets or sheet or self.title.mentioned, "time": self.title.dates}
         roles = {self.table.words.role(heading) for heading in self.table.headings}
-        if roles & {"date", "time"} or (self._sectioned and Sample(first).filled(len(self.table.headings) + 1).any()):
+        if roles & {"date", "time"} or (
+            self._sectioned and Sample(first).filled(len(self.table.headings) + 1).any()
+        ):
             del found["time"]
         if self._sectioned and Sample(first).filled(len(self.table.headings) + 2).any():
             del found["asset"]
         elif any(self._lists_assets(first, column) for column in range(len(self.table.headings))):
             found["asset"] = sheet
-        return {name: texts[0] for name, texts in found.items() if len(texts) == 1 and not getattr(self.options, name)}
+        return {
+            name: texts[0]
+            for name, texts in found.items()
+            if len(texts) == 1 and not getattr(self.options, name)
+        }
 
     def _lists_assets(self, first: Chunk, column: int) -> bool:
         heading, words = self.table.headings[column], self.table.words
@@ -129,9 +137,9 @@ class OpenTable:
 
     def warnings(self) -> Iterator[str]:
         yield from warnings(self.layout, Sample.of(self.first), self.register)
-        if self.title.dates and self.layout.options.time and "time" not in self.stated and not self.layout.time_columns:
-            if self.reader.time_us(self.layout.options.time) not in map(self.reader.time_us, self.title.dates):
-                yield f"The title says {self.title.dates[0]}, but the readings are dated {self.layout.options.time}"
+        given, said = self.layout.options.time, [] if self.layout.time_columns else self.title.dates
+        if given and said and self.reader.time_us(given) not in map(self.reader.time_us, said):
+            yield f"the title says {said[0]}, but the readings are dated {given}"
 
     def set_prefix(self, prefix: str) -> None:
         self.layout = replace(self.layout, prefix=prefix)
@@ -152,7 +160,13 @@ class OpenTable:
         numbers = self.table.scan([value.column for value in layout.readings])
         dated = layout.having("date", "time")
         if any(column >= width for column in dated):
-            return row_reader(context, layout, self.register, numbers, lambda: (c.columns[i] for c in self.chunks(_SAMPLE_ROWS) for i in dated))
+            return row_reader(
+                context,
+                layout,
+                self.register,
+                numbers,
+                lambda: (c.columns[i] for c in self.chunks(_SAMPLE_ROWS) for i in dated),
+            )
         return row_reader(context, layout, self.register, numbers, self.table.scan(dated))
 
     def chunks(self, most_rows: int) -> Iterator[Chunk]:
@@ -170,7 +184,9 @@ class OpenTable:
     def _extended(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         sections = Sections(self.title, self.register)
         for chunk in chunks:
-            yield with_constants(sections.extend(chunk) if self._sectioned else chunk, self._constants.values())
+            yield with_constants(
+                sections.extend(chunk) if self._sectioned else chunk, self._constants.values()
+            )
 
     def _chosen(self, chunk: Chunk) -> Chunk:
         for header, cells in self.options.only.items():
@@ -187,7 +203,9 @@ class OpenTable:
         sample, width = Sample(self.first), len(self.table.headings)
         added = [column for column in range(width, len(self._headings)) if column not in self.layout.unread]
         asked = {question.column for question in self.questions}
-        own = [column for column in range(width) if self._headings[column].text or sample.filled(column).any()]
+        own = [
+            column for column in range(width) if self._headings[column].text or sample.filled(column).any()
+        ]
         return sorted({*own, *added, *(column for column in asked if column is not None)})
 
     def view(self) -> TableView:
@@ -201,13 +219,28 @@ class OpenTable:
     def _column_view(self, column: int) -> ColumnView:
         meaning, heading = self.layout.meanings[column], self._headings[column]
         role, detail = meaning.role, ""
-        why = meaning.why or ("as you said" if meaning.named and not is_canonical(self._headings) else "by its header")
+        why = meaning.why or (
+            "as you said" if meaning.named and not is_canonical(self._headings) else "by its header"
+        )
         if any(question.column == column for question in self.questions):
             role, why = ASKED, ""
         elif column in self.layout.unread:
-            role, why = HARMLESS, meaning.why or _HARMLESS_BECAUSE.get("unheeded" if self.layout.told else role, "its header says what it is")
+            role, why = (
+                HARMLESS,
+                meaning.why
+                or _HARMLESS_BECAUSE.get(
+                    "unheeded" if self.layout.told else role, "its header says what it is"
+                ),
+            )
         elif role in VALUE_ROLES:
             [value] = (value for value in self.layout.values if value.column == column)
             role = role if value.is_loss else str(self.layout.quantity_of(value)) or role
-            detail = ", ".join(filter(None, [value.point and f"point {value.point}", value.time, value.unit and f"in {value.unit}"]))
-        return ColumnView(f"{heading.group} {heading.text}".strip(), role, detail, why, option_name(self._headings, column))
+            detail = ", ".join(
+                filter(
+                    None,
+                    [value.point and f"point {value.point}", value.time, value.unit and f"in {value.unit}"],
+                )
+            )
+        return ColumnView(
+            f"{heading.group} {heading.text}".strip(), role, detail, why, option_name(self._headings, column)
+        )

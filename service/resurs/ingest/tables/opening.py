@@ -39,7 +39,11 @@ def open_tables(path: Path, name: str, site: Site, given: TableOptions, memory: 
             title = read_title(table.title, words, site.register).within(outer) if len(sheet) > 1 else outer
             opened.append(_open(table, title, name, site, _of_table(given, table, tables), memory))
     kept = [table for table in opened if not _is_aside(table)] or opened
-    skipped = [f"{t.table.place(t.table.header.line)}: {t.questions[-1].text}" for t in opened if not any(t is k for k in kept)]
+    skipped = [
+        f"{t.table.place(t.table.header.line)}: {t.questions[-1]}"
+        for t in opened
+        if not any(t is k for k in kept)
+    ]
     if not any(table.questions for table in kept):
         _check_sheets_differ(kept, options)
     if len(kept) > 1 and not any(table.questions for table in kept):
@@ -47,15 +51,23 @@ def open_tables(path: Path, name: str, site: Site, given: TableOptions, memory: 
     return Opened(kept, [*book.skipped, *skipped])
 
 
-def _open(table: Table, title: Title, name: str, site: Site, given: TableOptions, memory: Memory) -> OpenTable:
+def _open(
+    table: Table, title: Title, name: str, site: Site, given: TableOptions, memory: Memory
+) -> OpenTable:
     csv = site.settings.csv
     saved = None if _names_values(csv.options_for(name, given)) else memory.layout(table)
     if saved:
         # What the file itself says, and a mapping for its name, come before what was said of another file.
-        stated = {"quantity": title.quantities, "unit": title.units} | (csv.mapping_for(name) or TableOptions()).stated()
-        kept = {key: value for key, value in saved.stated().items() if key == "columns" or not stated.get(key)}
+        stated = {"quantity": title.quantities, "unit": title.units} | (
+            csv.mapping_for(name) or TableOptions()
+        ).stated()
+        kept = {
+            key: value for key, value in saved.stated().items() if key == "columns" or not stated.get(key)
+        }
         given = with_saved(given, TableOptions.model_validate(kept), table.headings)
-    return OpenTable(table, title, given, csv.options_for(name, given), site.register, memory, name, bool(saved))
+    return OpenTable(
+        table, title, given, csv.options_for(name, given), site.register, memory, name, bool(saved)
+    )
 
 
 def _names_values(options: TableOptions) -> bool:
@@ -71,7 +83,9 @@ def _of_table(given: TableOptions, table: Table, tables: Sequence[Table]) -> Tab
         having = [other for other in tables if column_or_none(name, other.headings) is not None]
         return bool(having) and not any(other is table for other in having)
 
-    columns = {role: tuple(name for name in names if not elsewhere(name)) for role, names in given.columns.items()}
+    columns = {
+        role: tuple(name for name in names if not elsewhere(name)) for role, names in given.columns.items()
+    }
     return given.model_copy(update={"columns": {role: names for role, names in columns.items() if names}})
 
 
@@ -89,7 +103,9 @@ def _is_aside(opened: OpenTable) -> bool:
 
 def _check_sheets_differ(tables: Sequence[OpenTable], options: TableOptions) -> None:
     """Sheets are as likely to be assets as years, so one --asset cannot name them all."""
-    nameless = dict.fromkeys(t.table.sheet.title for t in tables if "asset" not in t.layout.roles and not t.title.mentioned)
+    nameless = dict.fromkeys(
+        t.table.sheet.title for t in tables if "asset" not in t.layout.roles and not t.title.mentioned
+    )
     if options.asset and len(nameless) > 1:
         sheets = ", ".join(map(repr, nameless))
         text = f"the sheets {sheets} all have readings. Say with --sheet which is of {options.asset}"
@@ -104,11 +120,12 @@ def _keep_points_apart(tables: Sequence[OpenTable]) -> None:
     for table in sharing:
         if all(value.is_loss for value in table.layout.readings):
             table.set_prefix(PIT)
-    for naming in (lambda table: table.title.caption, lambda table: table.table.sheet.title):
+    for by_sheet in (False, True):
         sharing = _sharing(guessed)
-        if len(set(map(naming, sharing))) == len(sharing):
-            for table in sharing:
-                table.set_prefix("/".join(filter(None, (naming(table), table.layout.prefix))))
+        names = [table.table.sheet.title if by_sheet else table.title.caption for table in sharing]
+        if len(set(names)) == len(names):
+            for table, name in zip(sharing, names, strict=True):
+                table.set_prefix("/".join(filter(None, (name, table.layout.prefix))))
     if sharing := _sharing(guessed):
         other = sharing[0].table
         text = (
@@ -124,7 +141,9 @@ def _sharing(tables: Sequence[OpenTable]) -> list[OpenTable]:
     for number, table in enumerate(tables):
         candidates = table.reader.parse(table.first).candidates
         series = [(fold(label.asset), label.quantity, fold(label.point)) for label in candidates.labels]
-        rows = zip(candidates.index.tolist(), candidates.time_us.tolist(), candidates.value.tolist(), strict=True)
+        rows = zip(
+            candidates.index.tolist(), candidates.time_us.tolist(), candidates.value.tolist(), strict=True
+        )
         for label, time_us, value in rows:
             if series[label][2] and series[label][1] not in ACCOMPANYING:
                 other, its_value = first.setdefault((series[label], time_us), (number, value))

@@ -33,11 +33,15 @@ _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS, _SHOWN_QUESTIONS = 4, 12, 24, 8
 
 @dataclass(frozen=True)
 class Question:
-    text: str  # it ends with the options that settle it
+    text: str
     column: int | None = None
     roles: tuple[str, ...] = ()  # the likely answers for that column
     option: str = ""  # or the key of TableOptions that settles it
     line: int | None = None  # where it is not the header's
+    hint: str = ""  # the options of `resurs import` that settle it, unless the text has them
+
+    def __str__(self) -> str:
+        return f"{self.text}. {self.hint}" if self.hint else self.text
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ class TableView:
     def lines(self) -> Iterator[str]:
         """The questions, and under them the first rows with each column's role."""
         for question in self.questions[:_SHOWN_QUESTIONS]:
-            yield f"{self.name}, line {question.line or self.line}: {question.text}"
+            yield f"{self.name}, line {question.line or self.line}: {question}"
         if (more := len(self.questions) - _SHOWN_QUESTIONS) > 0:
             yield f"{self.name} has {more} more such questions."
         asked_first = sorted(range(len(self.columns)), key=lambda i: self.columns[i].role != ASKED)
@@ -99,7 +103,9 @@ def with_roles(options: TableOptions, view: TableView, roles: Mapping[int, str])
     columns = {role: [name for name in old if name not in names] for role, old in options.columns.items()}
     for name, role in names.items():
         columns.setdefault(role, []).append(name)
-    return TableOptions.model_validate(options.stated() | {"columns": {r: n for r, n in columns.items() if n}})
+    return TableOptions.model_validate(
+        options.stated() | {"columns": {r: n for r, n in columns.items() if n}}
+    )
 
 
 def _adding(role: str) -> str:

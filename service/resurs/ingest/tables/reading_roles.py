@@ -99,14 +99,18 @@ def _find_nominal(draft: Draft) -> None:
             continue
         found_mm = draft.in_mm(column)
         rows = np.isfinite(found_mm)
-        if not rows.any() or not np.allclose(found_mm[rows], _nominal_mm(draft)[rows], rtol=_ROUNDING, atol=0):
+        if not rows.any() or not np.allclose(
+            found_mm[rows], _nominal_mm(draft)[rows], rtol=_ROUNDING, atol=0
+        ):
             if any(draft.meanings[loss].unit == "%" for loss in draft.guessed("metal_loss")):
                 _ask_if_nominal(draft, column, "stands beside a loss in per cent of the wall")
             continue
         bare = _bare(draft)
         others = [i for i in (*_walls(draft), *draft.having("least", "metal_loss")) if i != column]
         others = [i for i in others if len(draft.sample.present(i)) and (len(bare) > 1 or i not in bare)]
-        if any(draft.meanings[i].survey in ("", "last", "current") for i in others) and not draft.having("nominal"):
+        if any(draft.meanings[i].survey in ("", "last", "current") for i in others) and not draft.having(
+            "nominal"
+        ):
             _pass_on(draft, column, "nominal", "it equals the nominal wall in every row")
         elif rows.sum() > 1:
             _ask_if_nominal(draft, column, "equals the nominal wall in every row")
@@ -129,7 +133,9 @@ def _choose_values(draft: Draft) -> None:
     timed, bare = bool(draft.layout.time_columns), _bare(draft)
     numbered = any(meanings[column].point.isdecimal() for column in bare)
     for column in bare:  # a point's number, though it could be a spreadsheet's date or a year
-        if (timed and meanings[column].time.isdecimal()) or (numbered and meanings[column].survey.isdecimal()):
+        if (timed and meanings[column].time.isdecimal()) or (
+            numbered and meanings[column].survey.isdecimal()
+        ):
             draft.change(column, point=draft.headings[column].name, time="", survey="")
     values = [column for column in draft.having("value") if meanings[column].quantity not in ACCOMPANYING]
     worded = [i for i in values if i not in bare and not (meanings[i].named and bare)]
@@ -146,9 +152,18 @@ def _choose_values(draft: Draft) -> None:
         elif (
             (dated and not meaning.time)
             or (by_row and meaning.quantity)
-            or (column in bare and meaning.point and not meaning.time and (worded or _style(meaning.point) != usual[0][0]))
+            or (
+                column in bare
+                and meaning.point
+                and not meaning.time
+                and (worded or _style(meaning.point) != usual[0][0])
+            )
             or (not meaning.quantity and column not in (*bare, *numeric) and set(worded) & set(numeric))
-            or (meaning.unit and not is_unit(meaning.unit) and any(meanings[i][:4] == meaning[:4] for i in values if i != column))
+            or (
+                meaning.unit
+                and not is_unit(meaning.unit)
+                and any(meanings[i][:4] == meaning[:4] for i in values if i != column)
+            )
         ):
             draft.change(column, role="")
 
@@ -198,6 +213,7 @@ def _thinnest_mm(draft: Draft) -> Floats:
 def _explain_loss(draft: Draft, column: int, thinnest_mm: Floats) -> None:
     unit, numbers = draft.meanings[column].unit, draft.sample.numbers(column)
     is_depth = bool(concepts_of(draft.headings[column].text) & {"pit", "depth"})
+    in_cells = not all(text[-1].isdigit() for text in draft.sample.texts(column))
     if _walls(draft) and not is_depth:
         wall_mm = _nominal_mm(draft)
         left_mm = wall_mm * (1 - numbers / 100) if unit == "%" else wall_mm - draft.in_mm(column)
@@ -205,14 +221,15 @@ def _explain_loss(draft: Draft, column: int, thinnest_mm: Floats) -> None:
         if not np.any(unseen | (left_mm < thinnest_mm - _LOSS_SLACK * wall_mm)):
             draft.change(column, role="statistic", why="the readings show that loss")
         else:
-            draft.ask(column, "tells of more loss than the readings do", metal_loss="to read it", ignore="if not")
+            draft.ask(
+                column, "tells of more loss than the readings do", metal_loss="to read it", ignore="if not"
+            )
     elif unit == "%" and np.all(draft.sample.present(column) <= 1) and np.any(numbers % 1 > 0):
-        doubt = "is in per cent, but its numbers look like fractions of the wall, which must be written in per cent"
+        doubt = "is headed in per cent, but holds fractions of one. If 0.79 means 79, write it so"
         draft.ask(column, doubt, metal_loss="if they are in per cent already")
-    elif not (unit or is_depth or draft.options.unit or draft.having("unit")):
-        if all(text[-1].isdigit() for text in draft.sample.texts(column)):
-            text = f"{draft.name(column)} could be a length or per cent of the wall; give --unit mm or --unit %"
-            draft.questions.append(Question(text, option="unit"))
+    elif not (unit or is_depth or draft.options.unit or draft.having("unit") or in_cells):
+        text = f"{draft.name(column)} could be a length or per cent of the wall"
+        draft.questions.append(Question(text, option="unit", hint="Give --unit mm or --unit %"))
 
 
 def _pair_surveys(draft: Draft) -> None:
@@ -234,7 +251,9 @@ def _pair_surveys(draft: Draft) -> None:
         elif survey in dates or survey in ("", "current") or meanings[column].time:
             continue
         elif survey.isdecimal() and not (len(surveys) == 1 and _all_in_year(draft, survey)):
-            answers = {f"{meanings[column].quantity or 'value'}@{survey}-06-30": "with its survey's true date"}
+            answers = {
+                f"{meanings[column].quantity or 'value'}@{survey}-06-30": "with its survey's true date"
+            }
             draft.ask(column, "is a year, not a point or a whole date", **answers, ignore="to leave it out")
         elif survey in SURVEYS and survey != newest:
             draft.change(column, role="device", why="it is of an earlier survey, and has no date")
@@ -248,13 +267,16 @@ def _all_in_year(draft: Draft, year: str) -> bool:
 
 
 def _complete_from(draft: Draft, title: Title) -> None:
-    """A quantity or a unit that neither a header nor an option gives comes from the neighbours or the title."""
+    """A quantity or a unit that no header or option gives comes from the neighbours or the title."""
     facts = [draft.meanings[column] for column in draft.having("nominal", "min_thickness")]
     of_wall = any(fact.quantity or LENGTH_MM.knows(fact.unit) for fact in facts)
     quantities = [_THICKNESS] if of_wall else title.quantities
     for column in draft.having(*VALUE_ROLES):
         meaning = draft.meanings[column]
-        if not (meaning.quantity or draft.options.quantity or draft.having("quantity")) and len(quantities) == 1:
+        if (
+            not (meaning.quantity or draft.options.quantity or draft.having("quantity"))
+            and len(quantities) == 1
+        ):
             draft.change(column, quantity=quantities[0])
         quantity = draft.meanings[column].quantity or find_quantity(draft.options.quantity)
         units = [unit for unit in title.units if suits(unit, quantity)] or _units_alike(draft, column)
@@ -267,8 +289,14 @@ def _units_alike(draft: Draft, column: int) -> list[str]:
     own = draft.sample.present(column)
     if draft.meanings[column].unit or draft.told or column not in _walls(draft) or not len(own):
         return []
-    others = (i for i in (*_walls(draft), *draft.having("nominal")) if LENGTH_MM.knows(draft.meanings[i].unit))
-    return [draft.meanings[i].unit for i in others if np.any(np.abs(draft.sample.present(i) - own.max()) < own.max())]
+    others = (
+        i for i in (*_walls(draft), *draft.having("nominal")) if LENGTH_MM.knows(draft.meanings[i].unit)
+    )
+    return [
+        draft.meanings[i].unit
+        for i in others
+        if np.any(np.abs(draft.sample.present(i) - own.max()) < own.max())
+    ]
 
 
 def _keep_credible_facts(draft: Draft) -> None:
@@ -280,7 +308,9 @@ def _keep_credible_facts(draft: Draft) -> None:
     for column in draft.having(*FACTS):
         meaning = draft.meanings[column]
         draft.change(column, unit=meaning.unit or ("" if draft.having("unit") else unit), survey="")
-        too_large = meaning.role != "flaw_length" and np.all((draft.in_mm(column) > 5 * most_mm)[draft.sample.filled(column)])
+        too_large = meaning.role != "flaw_length" and np.all(
+            (draft.in_mm(column) > 5 * most_mm)[draft.sample.filled(column)]
+        )
         of_nothing = not (readings if meaning.role == "flaw_length" else walls)
         if not meaning.named and (too_large or of_nothing or not len(draft.sample.present(column))):
             draft.change(column, role="other")
@@ -292,7 +322,9 @@ def _name_twins(draft: Draft) -> None:
     for column in draft.having(*VALUE_ROLES):
         meaning = draft.meanings[column]
         quantity = meaning.quantity or find_quantity(draft.options.quantity) or _THICKNESS
-        twins.setdefault((meaning.asset, quantity, meaning.point, meaning.time, meaning.survey), []).append(column)
+        twins.setdefault((meaning.asset, quantity, meaning.point, meaning.time, meaning.survey), []).append(
+            column
+        )
     for columns in (columns for columns in twins.values() if len(columns) > 1):
         grouped = len({draft.headings[column].group for column in columns}) == len(columns)
         for column in columns:

@@ -61,22 +61,32 @@ class Report:
         table, layout = opened.table, opened.layout
         longer = len(table.sheet.head) >= HEAD_ROWS  # so a column may begin below the sample
         unread = (column for column in layout.unread if column < len(table.headings))
-        filled = [i for i in unread if (longer and table.headings[i].text) or any(row[i] for row in table.sample)]
+        filled = [
+            i for i in unread if (longer and table.headings[i].text) or any(row[i] for row in table.sample)
+        ]
         if filled:
             self.notes.append(f"Not read: {_some([layout.name(column) for column in filled])}")
         for line, row in enumerate(table.title, table.first_line):
             if any(is_number(row[value.column]) for value in layout.values if 0 < value.column < len(row)):
                 self._note_remark(table.place(line), row)
         for role in ("asset", "quantity", "point", "unit"):
-            if (columns := layout.having(role)) and getattr(layout.options, role) and role not in opened.stated:
+            if (
+                (columns := layout.having(role))
+                and getattr(layout.options, role)
+                and role not in opened.stated
+            ):
                 self.notes.append(f"--{role} fills only the empty cells of {layout.name(columns[0])}")
         if opened.saved:
             self.notes.append("Read by the layout that was saved for these headers")
-        if stated := ", ".join(f"the {role} {text}" for role, text in opened.stated.items() if text != table.sheet.title):
+        if stated := ", ".join(
+            f"the {role} {text}" for role, text in opened.stated.items() if text != table.sheet.title
+        ):
             self.notes.append(f"From the title of {table.name}: {stated}")
         self.notes += (f"Check this: {warning}" for warning in opened.warnings())
 
-    def note_chunk(self, table: Table, chunk: Chunk, parsed: Parsed, register: Register, memory: Memory) -> None:
+    def note_chunk(
+        self, table: Table, chunk: Chunk, parsed: Parsed, register: Register, memory: Memory
+    ) -> None:
         self.gaps += parsed.gaps
         for row in parsed.remarks[:_LISTED]:
             self._note_remark(table.place(chunk.lines[row]), chunk.row(row))
@@ -88,10 +98,14 @@ class Report:
                 self._unregistered[asset] = (found := register.find(asset)) is None
                 self.assets.update([found.id] if found else [])
         memory.recall_points(self._unregistered)
-        for asset, point in dict.fromkeys((labels[i].asset, labels[i].point) for i in used if memory.points(labels[i].asset)):
+        for asset, point in dict.fromkeys(
+            (labels[i].asset, labels[i].point) for i in used if memory.points(labels[i].asset)
+        ):
             if point and fold(point) not in memory.points(asset) and len(self._new_points) <= _LISTED:
                 nearest = _nearest(point, memory.points(asset).values())
-                self._new_points[asset, point] = f"{asset} has had no point {point[:60]!r}. The nearest is {nearest!r}"
+                self._new_points[asset, point] = (
+                    f"{asset} has had no point {point[:60]!r}. The nearest is {nearest!r}"
+                )
 
     def _note_remark(self, place: str, cells: Sequence[str]) -> None:
         self._remark_count += 1
@@ -173,7 +187,8 @@ def explain(opened: OpenTable, mapping: str) -> Iterator[str]:
     for column in opened.shown_columns()[:60]:
         shown = view.columns[column]
         why = shown.why if column in layout.unread or layout.meanings[column].why else ""
-        yield f"  {shown.role}: {', '.join(filter(None, [layout.name(column), shown.detail]))}{f' ({why})' * bool(why)}"
+        said = ", ".join(filter(None, [layout.name(column), shown.detail]))
+        yield f"  {shown.role}: {said} ({why})" if why else f"  {shown.role}: {said}"
     yield f"  times that name no zone: {layout.zone}"
 
 

@@ -62,5 +62,5 @@ def _layout(context: dict[str, Any], site: Site, chunk: Chunk) -> Layout:
         layout = changed(draft.layout, prefix=context.get("layout", {}).get("prefix", ""))
         questions = [question for question in draft.questions if question.option]
     for question in (*questions, *contradictions(layout), *missing_parts(layout)):
-        raise ValueError(question.text)
+        raise ValueError(str(question))
     return layout

@@ -46,13 +46,13 @@ def assign_roles(
     words = ReadingWords()
     headings = _without_report_date(headings, words)
     draft = Draft(headings, options, sample, register, [words.meaning(heading) for heading in headings])
+    _take_listed(draft)
     _take_named(draft)
     _choose_labels(draft)
     choose_readings(draft, title or Title())
     _choose_statuses(draft)
-    if draft.told:
-        return draft
-    _join_points(draft, known_points)
+    if not draft.told:
+        _join_points(draft, known_points)
     return draft
 
 
@@ -64,7 +64,8 @@ def _without_report_date(headings: Sequence[Heading], words: ReadingWords) -> li
     return list(headings)
 
 
-def _take_named(draft: Draft) -> None:
+def _take_listed(draft: Draft) -> None:
+    """The columns that the settings list as tags or as ignored, and those of the sections."""
     options = draft.options
     for column, heading in enumerate(draft.headings):
         if heading in _SECTION_ROLES:
@@ -77,12 +78,17 @@ def _take_named(draft: Draft) -> None:
             draft.meanings[column] = HeaderMeaning("ignore", named=True)
         elif options.tags and not options.tags.keys().isdisjoint(draft.sample.texts(column)):
             draft.meanings[column] = HeaderMeaning("tag", named=True)
-    said_of = list(draft.meanings)
+
+
+def _take_named(draft: Draft) -> None:
+    options, said_of = draft.options, list(draft.meanings)
     try:
         for text, names in options.columns.items():
             role = NamedRole.parse(text)
             for column in (find_column(name, draft.headings) for name in names):
-                draft.meanings[column] = _named(role, len(names), draft.headings[column], said_of[column], options)
+                draft.meanings[column] = _named(
+                    role, len(names), draft.headings[column], said_of[column], options
+                )
             draft.told |= role.name in READING_ROLES and not role.adds and role.name not in ACCOMPANYING
         for column in (find_column(name, draft.headings) for name in options.only):
             if draft.meanings[column].role not in (*LABEL_ROLES, "point"):
@@ -95,7 +101,9 @@ def _take_named(draft: Draft) -> None:
             draft.change(column, named=draft.headings[column].text.casefold() == "value")
 
 
-def _named(role: NamedRole, count: int, heading: Heading, said: HeaderMeaning, options: TableOptions) -> HeaderMeaning:
+def _named(
+    role: NamedRole, count: int, heading: Heading, said: HeaderMeaning, options: TableOptions
+) -> HeaderMeaning:
     unit = said.unit if said.role in (*VALUE_ROLES, *FACTS) and said.unit else heading.unit
     if role.name not in READING_ROLES:
         return HeaderMeaning(role.name, unit=unit, named=True, rank=min(said.rank, 0))
@@ -121,9 +129,13 @@ def _named(role: NamedRole, count: int, heading: Heading, said: HeaderMeaning, o
 def _choose_labels(draft: Draft) -> None:
     """Of the columns for one role the best header wins. The others may yet tell rows apart."""
     timed = [draft.meanings[column] for column in draft.having("date", "time")]
-    time_is_whole = any(m.named and m.role == "time" and not _heads_clock(draft, i) for i, m in enumerate(draft.meanings))
+    time_is_whole = any(
+        m.named and m.role == "time" and not _heads_clock(draft, i) for i, m in enumerate(draft.meanings)
+    )
     for role in (*LABEL_ROLES, "point", *TIME_ROLES):
-        columns = [column for column in draft.having(role) if role == "point" or not draft.meanings[column].survey]
+        columns = [
+            column for column in draft.having(role) if role == "point" or not draft.meanings[column].survey
+        ]
         fit = [column for column in columns if _fits(draft, column, timed, time_is_whole)]
         ranks = {column: _rank(draft, column) for column in fit}
         best = [column for column in fit if ranks[column] == min(ranks.values())]
@@ -150,7 +162,9 @@ def _fits(draft: Draft, column: int, timed: Sequence[HeaderMeaning], time_is_who
         return alone and not draft.options.time and any(map(is_time, sample.texts(column)[:5]))
     if meaning.role == "date" and time_is_whole:
         return False
-    if draft.options.stated().get(meaning.role) or (draft.told and meaning.role == "point" and meaning.rank >= BY_WORDS):
+    if draft.options.stated().get(meaning.role) or (
+        draft.told and meaning.role == "point" and meaning.rank >= BY_WORDS
+    ):
         return False
     among_readings = column > min(draft.having("value"), default=column)
     return draft.told or not among_readings or sample.is_whole(column)
@@ -182,10 +196,14 @@ def _join_points(draft: Draft, known_points: KnownPoints) -> None:
     spread = [draft.meanings[i] for i in values if draft.meanings[i].point or draft.meanings[i].time]
     first = next((i for i in range(values[0]) if sample.filled(i).any()), None)
     untimed = not draft.having("point") and not draft.layout.time_columns and not draft.options.point
-    if len(spread) > 1 and untimed and first in draft.guessed("", "place", "number", "distance"):
-        if draft.meanings[first].role or sample.is_whole(first):
-            draft.change(first, role="point", why="it names the rows of a grid")
-    places = [i for i in draft.guessed("place", "distance") if draft.meanings[i].role == "distance" or sample.is_whole(i)]
+    is_grid = len(spread) > 1 and untimed and first in draft.guessed("", "place", "number", "distance")
+    if first is not None and is_grid and (draft.meanings[first].role or sample.is_whole(first)):
+        draft.change(first, role="point", why="it names the rows of a grid")
+    places = [
+        i
+        for i in draft.guessed("place", "distance")
+        if draft.meanings[i].role == "distance" or sample.is_whole(i)
+    ]
     # The least change first: a description must not enter the name where a position is enough.
     for column in sorted(places, key=lambda i: (draft.meanings[i].rank < 0, len(sample.texts(i)))):
         if len(rows_told_apart(draft.layout, sample, column)) or _is_known_with(draft, column, known_points):
@@ -212,6 +230,9 @@ def _is_known_with(draft: Draft, column: int, known_points: KnownPoints) -> bool
     assets = draft.having("asset")
     for row in combinations([cells[i] for i in (*assets, *joined)])[0]:
         asset = row[0] if assets else draft.options.asset
-        if fold("/".join(filter(None, row[len(assets) :]))) in known_points(asset) and row[len(assets) + joined.index(column)]:
+        if (
+            fold("/".join(filter(None, row[len(assets) :]))) in known_points(asset)
+            and row[len(assets) + joined.index(column)]
+        ):
             return True
     return False

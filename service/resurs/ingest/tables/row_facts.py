@@ -41,31 +41,41 @@ class RowLengths:
         lengths_mm = read.values * np.array([_size(own or row or unit) for own, row in units])[index]
         wrong = ~read.gaps & ~((lengths_mm > 0) & (lengths_mm < _LONGEST_MM))
         name, cells = self.layout.name(column), chunk.columns[column]
-        faults = {row: ValueError(f"{cells[row][:40]!r} in {name} is no length") for row in np.flatnonzero(wrong).tolist()}
+        faults = {
+            row: ValueError(f"{cells[row][:40]!r} in {name} is no length")
+            for row in np.flatnonzero(wrong).tolist()
+        }
         return np.where(wrong, np.nan, lengths_mm), faults
 
-    def remaining(self, chunk: Chunk, loss: Floats, labels: Sequence[Label], index: Ints) -> tuple[Floats, Faults]:
+    def remaining(
+        self, chunk: Chunk, loss: Floats, labels: Sequence[Label], index: Ints
+    ) -> tuple[Floats, Faults]:
         """The wall in mm that a loss leaves of the one measured in its row, or else of the nominal one."""
         assets = (self.register.find(label.asset) for label in labels)
-        walls = [asset.at(label.point).wall_mm if asset else None for asset, label in zip(assets, labels, strict=True)]
+        walls = [
+            asset.at(label.point).wall_mm if asset else None
+            for asset, label in zip(assets, labels, strict=True)
+        ]
         wall_mm = np.array(walls, dtype=float)[index]
-        measured = [v.column for v in self.layout.readings if not v.is_loss and self.layout.quantity_of(v) == Quantity.THICKNESS]
+        measured = [
+            v.column
+            for v in self.layout.readings
+            if not v.is_loss and self.layout.quantity_of(v) == Quantity.THICKNESS
+        ]
         for column in (*self.layout.having("nominal")[:1], *(measured if len(measured) == 1 else ())):
             stated_mm = self.in_mm(chunk, column)[0]
             wall_mm = np.where(np.isfinite(stated_mm), stated_mm, wall_mm)
         per_cent = np.array([label.unit == "%" for label in labels], dtype=bool)[index]
-        loss_mm = loss * np.where(per_cent, wall_mm / 100, np.array([_size(label.unit) for label in labels])[index])
+        loss_mm = loss * np.where(
+            per_cent, wall_mm / 100, np.array([_size(label.unit) for label in labels])[index]
+        )
         faults = {}
         for row in np.flatnonzero(np.isfinite(loss) & ~((loss_mm >= 0) & (loss_mm <= wall_mm))).tolist():
-            faults[row] = ValueError(
-                "a loss needs the wall that it was lost from; give the row a nominal wall, or the asset its wall"
-                if np.isnan(wall_mm[row])
-                else f"a loss of {loss[row]:g} {labels[index[row]].unit or 'mm'} does not fit a wall of {wall_mm[row]:g} mm"
-            )
+            faults[row] = _unfit(f"{loss[row]:g} {labels[index[row]].unit or 'mm'}", wall_mm[row])
         return np.maximum(wall_mm - loss_mm, _HOLE_MM), faults
 
     def facts(self, chunk: Chunk, candidates: Candidates, rows: Ints) -> tuple[list[Fact], Faults]:
-        """Those of each reading's point. A minimum that cannot be read is a fault, since the wall may be under it."""
+        """Those of each reading's point. A minimum that cannot be read is a fault: the wall may be below."""
         facts: list[Fact] = []
         faults: Faults = {}
         for column in self.layout.having(*_FACT_KEYS):
@@ -79,16 +89,26 @@ class RowLengths:
     def _facts(self, key: str, candidates: Candidates, lengths_mm: Floats) -> Iterator[Fact]:
         """A figure that is repeated in many rows is kept for the first and the last of them."""
         chosen = np.flatnonzero(np.isfinite(lengths_mm))
-        chosen = chosen[np.lexsort((candidates.time_us[chosen], lengths_mm[chosen], candidates.index[chosen]))]
+        chosen = chosen[
+            np.lexsort((candidates.time_us[chosen], lengths_mm[chosen], candidates.index[chosen]))
+        ]
         changes = (np.diff(candidates.index[chosen]) != 0) | (np.diff(lengths_mm[chosen]) != 0)
         ends = np.append(True, changes) | np.append(changes, True)
         for at in chosen[ends[: len(chosen)]].tolist():
             label = candidates.labels[candidates.index[at]]
             quantity = find_quantity(label.quantity)
-            if quantity is Quantity.THICKNESS or (key == "flaw_length" and quantity not in ACCOMPANYING):
-                if not (meaning := meaning_of(label, self.register)).fault:
-                    asset, _, point = meaning.series
-                    yield Fact(asset, point, key, int(candidates.time_us[at]), float(lengths_mm[at]))
+            concerned = quantity is Quantity.THICKNESS or (
+                key == "flaw_length" and quantity not in ACCOMPANYING
+            )
+            if concerned and not (meaning := meaning_of(label, self.register)).fault:
+                asset, _, point = meaning.series
+                yield Fact(asset, point, key, int(candidates.time_us[at]), float(lengths_mm[at]))
+
+
+def _unfit(loss: str, wall_mm: float) -> ValueError:
+    if np.isnan(wall_mm):
+        return ValueError("a loss needs its wall; give the row a nominal wall, or the asset its wall")
+    return ValueError(f"a loss of {loss} does not fit a wall of {wall_mm:g} mm")
 
 
 def _size(unit: str) -> float:

@@ -56,7 +56,9 @@ class Labeller:
         label = Label(asset, quantity, point, unit)
         if not (options.rename or tagged):
             return label
-        renamed = {role: names.get(text := getattr(label, role), text) for role, names in options.rename.items()}
+        renamed = {
+            role: names.get(text := getattr(label, role), text) for role, names in options.rename.items()
+        }
         return label._replace(**renamed | tagged)
 
 

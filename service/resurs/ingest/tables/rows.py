@@ -94,7 +94,9 @@ class RowReader:
         timeless = _marked(times.faults, len(chunk))
         summary = self._summaries(chunk, timeless)
         rows, index = self._labeller.cells(chunk)
-        refused = {statuses: self._refused(chunk, statuses) for statuses in {v.statuses for v in layout.values}}
+        refused = {
+            statuses: self._refused(chunk, statuses) for statuses in {v.statuses for v in layout.values}
+        }
         labels: list[Label] = []
         parts, valued, gaps = [], broken.copy(), np.zeros(len(chunk), dtype=np.int64)
         for value in sorted(layout.values, key=lambda value: value.optional):
@@ -102,7 +104,10 @@ class RowReader:
             own, small = self._labeller.labels(rows, value)
             numbers = self.numbers.read(chunk.columns[value.column], small[index])
             own, own_index = with_cell_units(own, index, numbers.units)
-            read, errors = numbers.values, dated[value.dates].faults | numbers.faults | refused[value.statuses]
+            read, errors = (
+                numbers.values,
+                dated[value.dates].faults | numbers.faults | refused[value.statuses],
+            )
             if value.is_loss:
                 read, unfit = self._lengths.remaining(chunk, read, own, own_index)
                 own, errors = [label._replace(unit="mm") for label in own], unfit | errors
@@ -114,7 +119,11 @@ class RowReader:
                 gaps += wanted & numbers.gaps
             faults += [(row, value.column, error) for row, error in errors.items() if present[row]]
             good = np.flatnonzero(present & ~_marked(errors, len(chunk)))
-            time_us = np.full(len(good), self._fixed_us[value.time]) if value.time else dated[value.dates].time_us[good]
+            time_us = (
+                np.full(len(good), self._fixed_us[value.time])
+                if value.time
+                else dated[value.dates].time_us[good]
+            )
             column = np.full(len(good), value.column)
             parts.append(_Part(own_index[good] + len(labels), time_us, read[good], good, column))
             labels += own
@@ -137,7 +146,9 @@ class RowReader:
             cells, header = chunk.columns[column], self.layout.headings[column].name
             good = cells.where(partial(_vouches, header, options.good_status))
             for row in np.flatnonzero(~good).tolist():
-                faults[row] = ValueError(f"its status is {cells[row][:40]!r}; if that is good, list it in good_status")
+                faults[row] = ValueError(
+                    f"its status is {cells[row][:40]!r}; if that is good, list it in good_status"
+                )
         if "tag" in self.layout.roles:
             tags = self._labeller.column(chunk, "tag")
             for row in np.flatnonzero(~tags.where(options.tags.__contains__)).tolist():

@@ -7,6 +7,7 @@ It becomes three more columns: its words, its date and its asset. A figure of th
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -61,7 +62,9 @@ class Sections:
         labelled = (count == 2) & chunk.columns[0].where(lambda text: text.endswith(":"), ":")
         alone = np.flatnonzero(((count == 1) & (len(chunk.columns) > 1)) | labelled).tolist()
         first = chunk.columns[0]
-        points = {first.texts[code] for code in np.unique(first.codes[count > 1]).tolist()} if alone else set()
+        points = (
+            {first.texts[code] for code in np.unique(first.codes[count > 1]).tolist()} if alone else set()
+        )
         texts = {row: " ".join(filter(None, chunk.row(row))) for row in alone}
         return {
             row: text
@@ -82,7 +85,7 @@ def with_points_filled(chunks: Iterable[Chunk], points: Sequence[int]) -> Iterat
     for chunk in chunks:
         sample, columns = Sample(chunk), list(chunk.columns)
         inner: Bools = np.zeros(len(chunk), dtype=bool)
-        for outer, following in reversed(list(zip(points, points[1:], strict=False))):
+        for outer, following in reversed(list(pairwise(points))):
             inner = inner | sample.filled(following)
             filled, cells = sample.filled(outer), columns[outer]
             if filled.all() or not len(chunk):

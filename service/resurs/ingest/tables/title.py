@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from resurs.ingest.hardness import is_scale
 from resurs.ingest.tables.lexicon import concepts_of
@@ -16,7 +16,8 @@ from resurs.units import LENGTH_MM
 _LONGEST = 300  # characters of a cell that are looked at
 _DATE = re.compile(
     r"(?<![\w./-])(?:\d{1,4}[-./]\d\d?[-./]\d{2,4}|\d\d?(?:st|nd|rd|th)?[ .-]+[^\W\d_]{3,9}[ .,-]+\d{2,4}"
-    r"|[^\W\d_]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4})(?:[T ]\d\d?:\d\d(?::\d\d)?(?:Z|[-+]\d\d:\d\d)?)?(?![\d/-])"
+    r"|[^\W\d_]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4})"
+    r"(?:[T ]\d\d?:\d\d(?::\d\d)?(?:Z|[-+]\d\d:\d\d)?)?(?![\d/-])"
 )
 _UNIT = re.compile(  # "Units: in", "(in)", "in inches", and "Thickness, in"
     r"\b(?:units?|scale|шкала|ед\w*\.? ?(?:изм\w*\.?)?)\W+(\w+)|[(\[](\w+)[)\]]"
@@ -26,7 +27,14 @@ _UNIT = re.compile(  # "Units: in", "(in)", "in inches", and "Thickness, in"
 )
 _SPELT_OUT = {
     **{"дюймах": "in", "миллиметрах": "mm", "сантиметрах": "cm", "метрах": "m", "микронах": "um"},
-    **{"микрометрах": "um", "виккерс": "HV", "rockwell": "Rockwell", "роквелл": "Rockwell", "leeb": "HL", "либ": "HL"},
+    **{
+        "микрометрах": "um",
+        "виккерс": "HV",
+        "rockwell": "Rockwell",
+        "роквелл": "Rockwell",
+        "leeb": "HL",
+        "либ": "HL",
+    },
 }
 _OF_READINGS = re.compile(r"\b(?:units?|scale|all|dimensions|шкала|ед|единиц\w*|размеры|все)\b", re.I)
 _QUANTITIES = {"thickness": Quantity.THICKNESS, "hardness": Quantity.HARDNESS}
@@ -48,8 +56,8 @@ class Title:
     def within(self, outer: "Title") -> "Title":
         """A further table on a sheet has the asset and the date of the first, unless it names its own."""
         named = self if self.mentioned else outer
-        own = {"assets": named.assets, "mentioned": named.mentioned, "dates": self.dates or outer.dates}
-        return Title(**vars(self) | own | {"units": self.units or outer.units})
+        dates, units = self.dates or outer.dates, self.units or outer.units
+        return replace(self, assets=named.assets, mentioned=named.mentioned, dates=dates, units=units)
 
 
 def read_title(rows: Sequence[Row], words: ReadingWords, register: Register) -> Title:
@@ -61,12 +69,15 @@ def read_title(rows: Sequence[Row], words: ReadingWords, register: Register) -> 
         title.mentioned += assets_in(cell, register)
         title.dates += dates_in(text)
         of_readings = _OF_READINGS.search(text) or concepts & {"thickness", "hardness", "crack", "measured"}
-        (title.units if of_readings and not _FIGURE.fullmatch(cell) else title.other_units).extend(units_in(text))
+        (title.units if of_readings and not _FIGURE.fullmatch(cell) else title.other_units).extend(
+            units_in(text)
+        )
         title.quantities += (str(quantity) for word, quantity in _QUANTITIES.items() if word in concepts)
         if figure := _FIGURE.fullmatch(f"{label} {cell}".strip()):
             name = figure[1].strip(" :=")
             if words.meaning(words.heading(name)).role in FACTS:
                 title.facts[name] = figure[2]
+    title.other_units += (unit for row in rows for unit in units_in(", ".join(filter(None, row))))
     title.caption = next((" ".join(filter(None, row)) for row in reversed(rows) if any(row)), "")[:60]
     for found in (title.assets, title.mentioned, title.dates, title.units, title.quantities):
         found[:] = dict.fromkeys(found)

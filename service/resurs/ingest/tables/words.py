@@ -76,6 +76,7 @@ _CLOCK_CELL = re.compile(r"0?(\d\d?:\d\d):00")  # what a spreadsheet makes of a 
 _YEAR = re.compile(r"(?:19[5-9]|20[0-4])[0-9](?: ?г\.?)?")
 _ZONE_LAST = re.compile(r"(.+?)[ _]((?:UTC|GMT|MSK|МСК)(?:[-+][0-9:]{1,5})?)", re.I)
 _POINT_WORD = re.compile(r"^(?:point|точка)[ _№#]+(?=\S)", re.I)
+_LEFT_ALONE = re.compile(r"# +[^\W\d_]{3}")  # "#3" is a point, and a bare "#" numbers the rows
 _CUTS = re.compile(r"(?<=[\s_,:])\w|(?<=[^\W\d_]{4})\d")
 _OTHER_UNIT = re.compile(
     r"m?V|volts?|m?A|dBm?|[kM]?Hz|[mµu]?s|sec|h|hrs?|days?|y|yrs?|years?|mpy|km|kg|deg|°|RN|\w+ ?/ ?\w.*"
@@ -103,7 +104,12 @@ class HeaderMeaning(NamedTuple):
 def is_unit(text: str) -> bool:
     """Whether a text can only be the unit of a reading. A lone letter, as in "Wall C", may be a point."""
     conditions = len(text) > 1 and (TEMPERATURE_C.knows(text) or STRESS_MPA.knows(text))
-    return LENGTH_MM.knows(text) or is_scale(text) or conditions or text.lower() in ("cycles", "count", "шт", "шт.")
+    return (
+        LENGTH_MM.knows(text)
+        or is_scale(text)
+        or conditions
+        or text.lower() in ("cycles", "count", "шт", "шт.")
+    )
 
 
 def point_named(header: str) -> str:
@@ -139,6 +145,8 @@ class ReadingWords(Vocabulary):
         if not self._named.isdisjoint((key(heading.text), key(heading.name))):
             return True
         meaning = self.meaning(heading)
+        if meaning.rank >= BY_WORDS and re.search(r"[,;|]", heading.name):
+            return False  # a whole row in one cell
         if meaning.role == "value":
             return bool(meaning.quantity or meaning.measured)
         return meaning.role in (*_LABELS, "metal_loss")
@@ -146,7 +154,11 @@ class ReadingWords(Vocabulary):
     def is_label(self, cell: str, following: str) -> bool:
         role = self.meaning(self.heading(cell)).role
         dated = role == "date" and is_time(following)
-        return super().is_label(cell, following) or dated or (role == "asset" and bool(self._register.find(following)))
+        return (
+            super().is_label(cell, following)
+            or dated
+            or (role == "asset" and bool(self._register.find(following)))
+        )
 
     def is_header(self, row: Row) -> bool:
         return bool(self._saved) and row_key(row) in self._saved
@@ -159,6 +171,12 @@ class ReadingWords(Vocabulary):
         return self._meanings[heading]
 
     def _meaning(self, heading: Heading) -> HeaderMeaning:
+        if (role := self.role(heading)) in _LABELS and not _LEFT_ALONE.match(heading.text):
+            above, group = self._parts(self.heading(heading.group))
+            survey = _survey(above) or group.survey or group.point if role in ("date", "time") else ""
+            return HeaderMeaning(str(role), unit=heading.unit, survey=survey, rank=self.rank(heading))
+        if _LEFT_ALONE.match(heading.text):
+            return HeaderMeaning("ignore", why="its header begins with #")
         concepts, said = self._parts(heading)
         if heading.group:
             if is_unit(heading.text) and not said.quantity:
@@ -167,10 +185,7 @@ class ReadingWords(Vocabulary):
             if (concepts or any(said)) and UNKNOWN not in above and not above & {"point", "place", "other"}:
                 concepts |= above
                 said = HeaderMeaning._make(mine or its for mine, its in zip(said, group, strict=True))
-        survey = next((survey for survey in SURVEYS if survey in concepts), said.survey)
-        said = said._replace(survey=survey, measured="measured" in concepts)
-        if (role := self.role(heading)) in _LABELS:
-            return HeaderMeaning(str(role), unit=heading.unit, survey=survey or said.point, rank=self.rank(heading))
+        said = said._replace(survey=_survey(concepts) or said.survey, measured="measured" in concepts)
         return _by_concepts(concepts, said)
 
     def _parts(self, heading: Heading) -> tuple[frozenset[str], HeaderMeaning]:
@@ -197,6 +212,10 @@ class ReadingWords(Vocabulary):
         return str(find_quantity(text.strip(" ,:.")) or (role if role in _VALUES else ""))
 
 
+def _survey(concepts: frozenset[str]) -> str:
+    return next((survey for survey in SURVEYS if survey in concepts), "")
+
+
 def _cuts(name: str) -> Iterator[tuple[str, HeaderMeaning]]:
     """The name as it is, and without a point or a time at either end."""
     yield name, HeaderMeaning()
@@ -212,7 +231,11 @@ def _qualifier(text: str) -> HeaderMeaning:
     if is_time(text):
         return HeaderMeaning(time=text)
     point = point_named(text)
-    return HeaderMeaning(point=point) if _POINT.fullmatch(text) or _CLOCK_CELL.fullmatch(text) else HeaderMeaning()
+    return (
+        HeaderMeaning(point=point)
+        if _POINT.fullmatch(text) or _CLOCK_CELL.fullmatch(text)
+        else HeaderMeaning()
+    )
 
 
 def _is_any_unit(text: str) -> bool:
@@ -259,7 +282,9 @@ def _label(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | Non
 def _reading(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | None:
     """A column of readings, or of figures that belong with readings."""
     kinds = ((role, quantity) for needs, role, quantity in _READINGS if concepts.issuperset(needs.split()))
-    role, quantity = next(kinds, ("value", "") if said.quantity or said.point or said.time or said.survey else ("", ""))
+    role, quantity = next(
+        kinds, ("value", "") if said.quantity or said.point or said.time or said.survey else ("", "")
+    )
     if not role:
         return None
     said = said._replace(role=role, quantity=said.quantity or str(quantity))
