@@ -22,7 +22,11 @@ SPLIT = f"asset,date,crack length,note\nW-7,{DAY},9,6\nW-7,{DAY},1.5,ok\n"
         ("Point,Thickness,Min thickness\n1,9.6,6.1\n", SURVEY, "--column 'min_thickness=Min thickness'"),
         ("Point,P1,P2,Average\n1,9.6,9.5,6.1\n", SURVEY, "'Average' looks like readings"),
         ("Point,Seite,Thickness\n1,oben,9.6\n,unten,6.1\n", SURVEY, "tells apart lines 2 and 3"),
-        ("Point,Thickness,Status\n1,9.6,OK\n2,6.1,Fail\n", SURVEY, "'Fail', which is not known as good or bad"),
+        (
+            "Point,Thickness,Status\n1,9.6,OK\n2,6.1,Fail\n",
+            SURVEY,
+            "'Fail', which is not known as good or bad",
+        ),
         ("Point,Metal loss\n1,3\n", SURVEY, "--unit mm or --unit %"),
         ("Point,Metal loss (%)\n1,0.79\n", SURVEY, "fractions of one"),
         ("Point,Thickness,Loss (mm)\n1,9.6,4\n", SURVEY, "more loss than the readings"),
@@ -42,7 +46,11 @@ SPLIT = f"asset,date,crack length,note\nW-7,{DAY},9,6\nW-7,{DAY},1.5,ok\n"
         ("Type,Point,Value\nthickness,A,9.9\ncrack length,A,7.8\n", SURVEY, "--column quantity=Type"),
         (UNIT_BESIDE, {"unit": "mm"}, "--column 'unit=crack unit'"),
         ("Point,Thickness\nA,9.9\n\nHardness\nA,45\n", SURVEY, "'Hardness' seems to head"),
-        ("Point,Thickness\n15.05.2021,\n1,9.9\n15.05.2022,\n1,9.8\n", SURVEY, "'15.05.2022', .* seems to head"),
+        (
+            "Point,Thickness\n15.05.2021,\n1,9.9\n15.05.2022,\n1,9.8\n",
+            SURVEY,
+            "'15.05.2022', .* seems to head",
+        ),
         (SPLIT, {}, "'9,6', which may be one number"),
         (f"asset\tdate\tcycles\nW-7\t{DAY}\t12.000\n", {}, "could be 12 or 12000"),
         (f'"asset,date,thickness"\n"W-7,{DAY},9.5"\n', {}, "each row in one cell"),
@@ -61,7 +69,10 @@ def test_the_file_is_refused_with_what_settles_it(tmp_path, content, options, ca
 @pytest.mark.parametrize(
     ("content", "options", "values"),
     [
-        *((NOMINAL.format(name), SURVEY, [8.5]) for name in ("Measured (mm)", "Min measured", "Факт", "Reading")),
+        *(
+            (NOMINAL.format(name), SURVEY, [8.5])
+            for name in ("Measured (mm)", "Min measured", "Факт", "Reading")
+        ),
         ("Размеры в сантиметрах\n" + CRACK, {}, [5]),
         (f"Hardness HV10\n\nasset,date,hardness\nW-7,{DAY},208\n", {}, [197]),
         (NOMINAL.format("Measured"), SURVEY | {"columns": {"thickness": "Measured"}}, [8.5]),
