@@ -92,6 +92,15 @@ class TableOptions(Conventions):
                 parse_time(text, date_format=info.data.get("date_format", ""))
         return text
 
+    @property
+    def names_values(self) -> bool:
+        """Whether the user has said which columns hold the values, so that no others are looked for."""
+        roles = map(NamedRole.parse, self.columns)
+        conditions = (Quantity.TEMPERATURE, Quantity.PRESSURE)
+        return any(
+            role.name in READING_ROLES and not (role.adds or role.name in conditions) for role in roles
+        )
+
     def stated(self) -> dict[str, Any]:
         return self.model_dump(exclude_unset=True, exclude={"files"})
 

@@ -190,7 +190,7 @@ def header_at(head: Sequence[Row], at: int, words: Vocabulary) -> Header:
     rows = [[*row[: len(top)], *[""] * (len(top) - len(row))] for row in head]
     known = [i for i, cell in enumerate(top) if words.knows(cell)] or [0]
     headings, last = [words.heading(cell) for cell in top], at
-    if at and not rows[at - 1][known[0]] and any(words.knows(c) or is_time(c) for c in rows[at - 1]):
+    if at and _is_over(rows[at - 1], top, known[0], words):
         headings = _under(rows[at - 1], top, words)
     elif (below := _next_filled(rows, at)) and _is_subheader(top, rows[below], known[0]):
         headings, last = _under(top, rows[below], words), below
@@ -201,6 +201,14 @@ def header_at(head: Sequence[Row], at: int, words: Vocabulary) -> Header:
     if last + 1 < len(rows) and _is_numbering(rows[last + 1]):
         last += 1
     return Header(headings, at + 1, last + 1, known)
+
+
+def _is_over(above: Row, top: Row, first: int, words: Vocabulary) -> bool:
+    """Whether a row holds the upper halves of the headers in `top`."""
+    begins_above = not top[0] and words.knows(above[0]) and sum(map(bool, above)) > 1
+    if begins_above and not words.is_label(above[0], above[1]):
+        return True
+    return not above[first] and any(words.knows(cell) or is_time(cell) for cell in above)
 
 
 def _next_filled(rows: Sequence[Row], after: int) -> int | None:

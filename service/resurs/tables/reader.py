@@ -272,6 +272,8 @@ def _fit(table: Table) -> tuple[bool, int, bool, int, bool]:
     spaces, commas = (table.sheet.form.endswith(marks) for marks in ("spaces", "commas"))
     unsplit = len(table.headings) == 1 and "," in first.text and not table.words.is_unit(first.unit)
     unsplit |= len(table.headings) == 1 and first.text.startswith('"')  # its quote closes on a later line
+    joined = sum(bool(re.search("[,;|]", row[0])) and not is_number(row[0]) for row in rows if row)
+    unsplit |= len(table.headings) == 1 and 2 * joined > len(rows)
     unlikely = unsplit or (spaces and 2 * as_wide <= len(rows))
     return not unlikely, len(table.header.known), not spaces, as_wide, not commas
 

@@ -128,7 +128,7 @@ def _xlsb_records(data: bytes) -> Iterator[tuple[int, int]]:
 
 
 def _xls_text(path: Path) -> int:
-    import olefile  # type: ignore[import-untyped]
+    import olefile
 
     with olefile.OleFileIO(path) as file:
         name = next((name for name in ("Workbook", "Book") if file.exists(name)), None)

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from resurs.ingest.labels import find_quantity
 from resurs.ingest.tables.layout import Layout, column_name, option_name
 from resurs.ingest.tables.questions import Question, column_option
 from resurs.ingest.tables.sample import Sample
 from resurs.ingest.tables.words import HeaderMeaning
 from resurs.methods.arrays import Floats
+from resurs.quantities import Quantity
 from resurs.register.assets import Register
 from resurs.settings.csv import TableOptions
 from resurs.tables.columns import Column, combinations
@@ -25,6 +27,7 @@ class Draft:
     register: Register
     meanings: list[HeaderMeaning]
     told: bool = False
+    added: set[int] = field(default_factory=set)  # columns that the user has named with +
     questions: list[Question] = field(default_factory=list)
 
     @property
@@ -37,6 +40,30 @@ class Draft:
     def guessed(self, *roles: str) -> list[int]:
         """The columns of these roles that the user has not named."""
         return [column for column in self.having(*roles) if not self.meanings[column].named]
+
+    @property
+    def walls(self) -> list[int]:
+        """The columns of values that are, or may be, readings of the wall."""
+        unnamed = find_quantity(self.options.quantity) in (None, Quantity.THICKNESS)
+        quantities = (Quantity.THICKNESS, "") if unnamed else (Quantity.THICKNESS,)
+        return [column for column in self.having("value") if self.meanings[column].quantity in quantities]
+
+    @property
+    def bare(self) -> list[int]:
+        """The columns whose header is only a point or a time."""
+        meanings = ((column, self.meanings[column]) for column in self.guessed("value"))
+        return [column for column, meaning in meanings if not (meaning.quantity or meaning.measured)]
+
+    def pass_on(self, heading: int, role: str, why: str) -> None:
+        """A header such as "Thickness (mm)" that has no readings itself still says what the others are."""
+        said = self.meanings[heading]
+        self.change(heading, role=role, why=why)
+        for column in self.having("value", "least"):
+            own = self.meanings[column]
+            if not own.quantity and not self.options.quantity:
+                self.change(column, quantity=said.quantity)
+            if not own.unit and own.quantity in ("", said.quantity):
+                self.change(column, unit=said.unit)
 
     def change(self, column: int, **said: Any) -> None:
         self.meanings[column] = self.meanings[column]._replace(**said)

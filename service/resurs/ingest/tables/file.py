@@ -16,6 +16,7 @@ from resurs.ingest.tables.opening import open_tables
 from resurs.ingest.tables.questions import Question, QuestionError, TableView
 from resurs.ingest.tables.rejects import Piece, Refusals
 from resurs.ingest.tables.report import Report, explain
+from resurs.ingest.tables.views import view_of
 from resurs.ingest.validation import Validator
 from resurs.records import Source, SourceKind
 from resurs.results.wording import counted
@@ -60,7 +61,7 @@ class TableFile:
 
     @property
     def views(self) -> list[TableView]:
-        return [table.view() for table in self._tables]
+        return [view_of(table) for table in self._tables]
 
     def save_layouts(self, store: Store) -> None:
         """Keep the options for every later table that has the same headers."""

@@ -90,7 +90,14 @@ class Layout:
 
     @cached_property
     def values(self) -> list[ValueColumn]:
-        return [self._value(column) for column in self.having(*VALUE_ROLES)]
+        values = [self._value(column) for column in self.having(*VALUE_ROLES)]
+        walls = dict.fromkeys(v.point for v in values if self.quantity_of(v) == Quantity.THICKNESS)
+        if not (self.points and walls):
+            return values
+        # The temperature of a row is that of each of its points, where their thickness is corrected for it.
+        shared = [v for v in values if v.quantity == Quantity.TEMPERATURE and not v.point]
+        own = [value for value in values if value not in shared]
+        return sorted([*own, *(value._replace(point=point) for value in shared for point in walls)])
 
     @cached_property
     def readings(self) -> list[ValueColumn]:

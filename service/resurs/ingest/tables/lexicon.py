@@ -51,19 +51,23 @@ _WORDS = {
     "status": " ".join(STATUS_WORDS - {"q"}),
     "remark": "note notes comment* remark* description примечани* комментари* описани*",
     # What is no reading: lengths of other things, and what is no length at all
-    "size": "diameter dia od nps dn bore size radius schedule sch width allowance ca tolerance accuracy "
+    "size": "diameter dia od nps dn bore radius schedule sch width allowance ca tolerance accuracy "
     "uncertainty resolution margin deviation sd std stdev range delta difference diff change offset coating "
     "insulation paint lining calibration cal диаметр* ду радиус* ширин* прибавк* припуск* допуск "
     "погрешност* запас* отклонени* разност* покрыти* изоляци* калибров* поверк* типоразмер*",
+    "extent": "size размер размеры",
+    "air": "air ambient room воздух* окружающ*",
     "other": "rate cr life age interval due next report print* issued install* commission* year years "
     "class rating revision rev page drawing dwg operator inspector technician serial model material grade "
     "count latitude longitude lat lon "
     "скорост* ресурс* срок* следующ* отчет* протокол* акт монтаж* ввод* год лет класс категори* лист "
     "чертеж* оператор* дефектоскопист* исполнитель специалист* фио заводской материал* марка количеств*",
     "device": "battery batt bat vbat voltage volt volts gain velocity frequency freq rssi snr amplitude "
-    "humidity rh ambient air uptime firmware батаре* заряд* напряжени* усилени* частот* амплитуд* "
-    "влажност* воздух* окружающ*",
-    "filler": "of the at as in t metal surface skin external internal ext int по на в металл* поверхност*",
+    "humidity rh uptime firmware батаре* заряд* напряжени* усилени* частот* амплитуд* "
+    "влажност*",
+    "filler": "of the at as in from to by per t metal surface skin external internal ext int outside outer "
+    "inside inner long short term lt st mill name type total start log probe gauge instrument transducer "
+    "по на в от до металл* поверхност* наружн* внутренн* условн* прибор* преобразовател*",
 }
 _WHOLE = {word: concept for concept, words in _WORDS.items() for word in words.split() if word[-1] != "*"}
 _STEMS = {

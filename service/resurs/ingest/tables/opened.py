@@ -2,21 +2,20 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from resurs.ingest.tables import completeness
-from resurs.ingest.tables.layout import VALUE_ROLES, find_column, option_name
 from resurs.ingest.tables.layout_checks import column_questions, warnings
-from resurs.ingest.tables.memory import Memory
-from resurs.ingest.tables.questions import ASKED, HARMLESS, ColumnView, Question, TableView
+from resurs.ingest.tables.memory import Memory, column_or_none
+from resurs.ingest.tables.questions import Question
 from resurs.ingest.tables.roles import assign_roles, is_canonical
 from resurs.ingest.tables.rows import RowReader, row_reader
 from resurs.ingest.tables.sample import Sample
 from resurs.ingest.tables.sections import SECTION_HEADINGS, Sections, with_constants, with_points_filled
-from resurs.ingest.tables.title import Title
+from resurs.ingest.tables.title import Title, dates_in
 from resurs.register.assets import Register
 from resurs.settings.csv import TableOptions
 from resurs.tables.columns import Chunk, Column
@@ -24,14 +23,6 @@ from resurs.tables.headers import HEAD_ROWS
 from resurs.tables.reader import Table
 
 _SAMPLE_ROWS = 10_000  # from which roles are decided. Every later row is checked against them.
-_SHOWN_ROWS = 8
-_HARMLESS_BECAUSE = {
-    "": "none of its cells could be a reading",
-    "remark": "it holds remarks",
-    "number": "it numbers the rows",
-    "place": "the points are told apart without it",
-    "unheeded": "only the named columns are read",
-}
 
 
 @dataclass
@@ -137,9 +128,10 @@ class OpenTable:
 
     def warnings(self) -> Iterator[str]:
         yield from warnings(self.layout, Sample.of(self.first), self.register)
-        given, said = self.layout.options.time, [] if self.layout.time_columns else self.title.dates
+        dates = [*self.title.dates, *(date for note in self._notes.values() for date in dates_in(note))]
+        given, said = self.layout.options.time, [] if self.layout.time_columns else dates
         if given and said and self.reader.time_us(given) not in map(self.reader.time_us, said):
-            yield f"the title says {said[0]}, but the readings are dated {given}"
+            yield f"the sheet says {said[0]}, but the readings are dated {given}"
 
     def set_prefix(self, prefix: str) -> None:
         self.layout = replace(self.layout, prefix=prefix)
@@ -159,19 +151,17 @@ class OpenTable:
         }
         numbers = self.table.scan([value.column for value in layout.readings])
         dated = layout.having("date", "time")
-        if any(column >= width for column in dated):
-            return row_reader(
-                context,
-                layout,
-                self.register,
-                numbers,
-                lambda: (c.columns[i] for c in self.chunks(_SAMPLE_ROWS) for i in dated),
-            )
-        return row_reader(context, layout, self.register, numbers, self.table.scan(dated))
+
+        def times() -> Iterator[Column]:
+            chunks = self._extended(self.table.chunks()) if max(dated) >= width else self.table.chunks()
+            return (chunk.columns[column] for chunk in chunks for column in dated)
+
+        return row_reader(context, layout, self.register, numbers, times)
 
     def chunks(self, most_rows: int) -> Iterator[Chunk]:
         """The rows to read, each with a cell for every heading of the layout."""
-        chunks = self._extended(self.table.chunks(most_rows))
+        name_points = len(self.table.headings) in self.layout.points
+        chunks = self._extended(self.table.chunks(most_rows), name_points=name_points)
         if len(self.layout.points) > 1:
             chunks = with_points_filled(chunks, self.layout.points)
         filtered = 0
@@ -181,8 +171,10 @@ class OpenTable:
             if len(chosen):
                 yield chosen
 
-    def _extended(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
-        sections = Sections(self.title, self.register)
+    def _extended(self, chunks: Iterable[Chunk], *, name_points: bool = False) -> Iterator[Chunk]:
+        told = self.options.names_values
+        exact = tuple(name for name in ("time", "asset") if told and getattr(self.options, name))
+        sections = Sections(self.title, self.register, name_points, exact)
         for chunk in chunks:
             yield with_constants(
                 sections.extend(chunk) if self._sectioned else chunk, self._constants.values()
@@ -190,57 +182,10 @@ class OpenTable:
 
     def _chosen(self, chunk: Chunk) -> Chunk:
         for header, cells in self.options.only.items():
-            wanted = {cell.casefold() for cell in cells}
-            try:
-                column = chunk.columns[find_column(header, self._headings)]
-            except ValueError:
-                continue  # it is among the questions
-            chunk = chunk.take(column.where(lambda text, wanted=wanted: text.casefold() in wanted))  # type: ignore[misc]
+            if (column := column_or_none(header, self._headings)) is not None:  # else it is asked about
+                chunk = chunk.take(chunk.columns[column].where(partial(_is_among, cells)))
         return chunk
 
-    def shown_columns(self) -> list[int]:
-        """Without the columns that are empty and have no header, or were added and are of no use."""
-        sample, width = Sample(self.first), len(self.table.headings)
-        added = [column for column in range(width, len(self._headings)) if column not in self.layout.unread]
-        asked = {question.column for question in self.questions}
-        own = [
-            column for column in range(width) if self._headings[column].text or sample.filled(column).any()
-        ]
-        return sorted({*own, *added, *(column for column in asked if column is not None)})
 
-    def view(self) -> TableView:
-        count = max(self.shown_columns(), default=-1) + 1
-        rows = [self.first.row(row)[:count] for row in range(min(len(self.first), _SHOWN_ROWS))]
-        columns = [self._column_view(column) for column in range(count)]
-        table = self.table
-        place = table.name, table.sheet.title, table.header.line
-        return TableView(*place, table.title, rows, columns, list(self.questions), self.stated, self.saved)
-
-    def _column_view(self, column: int) -> ColumnView:
-        meaning, heading = self.layout.meanings[column], self._headings[column]
-        role, detail = meaning.role, ""
-        why = meaning.why or (
-            "as you said" if meaning.named and not is_canonical(self._headings) else "by its header"
-        )
-        if any(question.column == column for question in self.questions):
-            role, why = ASKED, ""
-        elif column in self.layout.unread:
-            role, why = (
-                HARMLESS,
-                meaning.why
-                or _HARMLESS_BECAUSE.get(
-                    "unheeded" if self.layout.told else role, "its header says what it is"
-                ),
-            )
-        elif role in VALUE_ROLES:
-            [value] = (value for value in self.layout.values if value.column == column)
-            role = role if value.is_loss else str(self.layout.quantity_of(value)) or role
-            detail = ", ".join(
-                filter(
-                    None,
-                    [value.point and f"point {value.point}", value.time, value.unit and f"in {value.unit}"],
-                )
-            )
-        return ColumnView(
-            f"{heading.group} {heading.text}".strip(), role, detail, why, option_name(self._headings, column)
-        )
+def _is_among(cells: Iterable[str], text: str) -> bool:
+    return text.casefold() in map(str.casefold, cells)

@@ -12,7 +12,7 @@ from resurs.ingest.tables.reading_roles import PIT
 from resurs.ingest.tables.title import Title, read_title
 from resurs.ingest.tables.words import ACCOMPANYING, ReadingWords
 from resurs.register.names import fold
-from resurs.settings.csv import READING_ROLES, NamedRole, TableOptions
+from resurs.settings.csv import TableOptions
 from resurs.site import Site
 from resurs.tables.reader import Sizes, Table, read_tables
 from resurs.tables.values import is_number
@@ -55,7 +55,7 @@ def _open(
     table: Table, title: Title, name: str, site: Site, given: TableOptions, memory: Memory
 ) -> OpenTable:
     csv = site.settings.csv
-    saved = None if _names_values(csv.options_for(name, given)) else memory.layout(table)
+    saved = None if csv.options_for(name, given).names_values else memory.layout(table)
     if saved:
         # What the file itself says, and a mapping for its name, come before what was said of another file.
         stated = {"quantity": title.quantities, "unit": title.units} | (
@@ -70,13 +70,9 @@ def _open(
     )
 
 
-def _names_values(options: TableOptions) -> bool:
-    return any(role.name in READING_ROLES and not role.adds for role in map(NamedRole.parse, options.columns))
-
-
 def _of_table(given: TableOptions, table: Table, tables: Sequence[Table]) -> TableOptions:
     """Without the answers about columns that only the file's other tables have."""
-    if len(tables) < 2 or _names_values(given):
+    if len(tables) < 2 or given.names_values:
         return given
 
     def elsewhere(name: str) -> bool:
@@ -96,7 +92,7 @@ def _is_aside(opened: OpenTable) -> bool:
         return False
     if not any(any(map(is_number, row)) for row in table.sample):
         return True
-    if opened.layout.told or _names_values(opened.options):
+    if opened.layout.told or opened.options.names_values:
         return len(table.header.known) < 2
     return not opened.layout.values and all(question.column is None for question in opened.questions)
 

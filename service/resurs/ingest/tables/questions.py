@@ -110,4 +110,4 @@ def with_roles(options: TableOptions, view: TableView, roles: Mapping[int, str])
 
 def _adding(role: str) -> str:
     named = NamedRole.parse(role)
-    return f"+{role}" if named.name in READING_ROLES and not named.adds else role
+    return f"+{role}" if named.name in (*READING_ROLES, "point") and not named.adds else role

@@ -1,30 +1,25 @@
-"""Tells the readings from the figures that stand beside them: nominal walls, minima, averages and losses.
+"""Decides which columns hold readings, and of what quantity, point, survey and unit.
 
 Each step either explains a column or takes its role away. Nothing is passed over that way, since a column
 without a role is asked about if its numbers could be readings.
 """
 
 from collections import Counter
-from functools import reduce
 
 import numpy as np
 
 from resurs.ingest.labels import find_quantity
 from resurs.ingest.tables.draft import Draft
+from resurs.ingest.tables.figures import explain_figures, find_nominal, keep_credible_facts
 from resurs.ingest.tables.layout import VALUE_ROLES, same_unit, suits
 from resurs.ingest.tables.lexicon import concepts_of
-from resurs.ingest.tables.questions import Question
 from resurs.ingest.tables.title import Title
-from resurs.ingest.tables.words import ACCOMPANYING, FACTS, SURVEYS, is_unit, point_named
-from resurs.methods.arrays import Floats
+from resurs.ingest.tables.words import ACCOMPANYING, SURVEYS, is_unit, point_named
 from resurs.quantities import Quantity
 from resurs.units import LENGTH_MM
 
 PIT = "pit"  # ends the name of a point of metal loss, where the wall beside it was read too
 
-_ROUNDING = 0.0015  # 0.394 in is a wall of 10 mm
-_LAST_DIGIT_MM = 0.06  # by which a rounded statistic may differ from the readings
-_LOSS_SLACK = 0.05  # of the wall, by which a stated loss may differ from the one that the readings show
 _THICKNESS = str(Quantity.THICKNESS)
 
 
@@ -33,42 +28,19 @@ def choose_readings(draft: Draft, title: Title) -> None:
         for column in draft.guessed(*VALUE_ROLES, "least", "depth", "length"):
             draft.change(column, role="")
     else:
-        for step in (_name_flaw_sizes, _find_grid_corner, _find_nominal, _choose_values, _explain_figures):
+        for step in (_name_flaw_sizes, _find_grid_corner, find_nominal, _choose_values, explain_figures):
             step(draft)
     _pair_surveys(draft)
     _complete_from(draft, title)
-    _keep_credible_facts(draft)
+    keep_credible_facts(draft)
     _name_twins(draft)
-
-
-def _walls(draft: Draft) -> list[int]:
-    """The columns of values that are, or may be, readings of the wall."""
-    unnamed = find_quantity(draft.options.quantity) in (None, Quantity.THICKNESS)
-    quantities = (_THICKNESS, "") if unnamed else (_THICKNESS,)
-    return [column for column in draft.having("value") if draft.meanings[column].quantity in quantities]
-
-
-def _bare(draft: Draft) -> list[int]:
-    """The columns whose header is only a point or a time."""
-    meanings = ((column, draft.meanings[column]) for column in draft.guessed("value"))
-    return [column for column, meaning in meanings if not (meaning.quantity or meaning.measured)]
-
-
-def _pass_on(draft: Draft, heading: int, role: str, why: str) -> None:
-    """A header such as "Thickness (mm)" that holds no readings itself still says what the others are."""
-    said = draft.meanings[heading]
-    draft.change(heading, role=role, why=why)
-    for column in draft.having("value", "least"):
-        own = draft.meanings[column]
-        if not own.quantity and not draft.options.quantity:
-            draft.change(column, quantity=said.quantity)
-        if not own.unit and own.quantity in ("", said.quantity):
-            draft.change(column, unit=said.unit)
 
 
 def _name_flaw_sizes(draft: Draft) -> None:
     """A plain "Depth" or "Length" is that of the flaw which another header names."""
     cracked = {draft.meanings[i].quantity for i in draft.having("value")} & {"crack_length", "crack_depth"}
+    if not cracked and any("crack" in concepts_of(draft.headings[i].text) for i in draft.having("point")):
+        cracked = {"crack_depth"}  # as under "Crack No"
     for column in draft.having("depth"):
         if draft.meanings[column].unit == "%":
             draft.change(column, role="metal_loss")
@@ -76,61 +48,25 @@ def _name_flaw_sizes(draft: Draft) -> None:
             draft.change(column, role="value" if cracked else "", quantity=str(Quantity.CRACK_DEPTH))
     for column in draft.having("length"):
         role = "flaw_length" if draft.having("metal_loss") else "value" if cracked == {"crack_depth"} else ""
-        is_flaws = role or cracked or draft.having("depth") or not _walls(draft)
+        is_flaws = role or cracked or draft.having("depth") or not draft.walls
         draft.change(column, role=role if is_flaws else "other", quantity="crack_length" * (role == "value"))
     for column in draft.guessed("metal_loss"):
         draft.change(column, quantity=_THICKNESS)
 
 
 def _find_grid_corner(draft: Draft) -> None:
-    values, bare = draft.guessed("value"), _bare(draft)
+    values, bare = draft.guessed("value"), draft.bare
     if len(bare) > 1 and values[0] not in bare and not draft.having("point"):
         numbers = draft.sample.present(values[0])
         counts = draft.sample.is_counter(values[0], 1) and numbers[0] <= 1
         if counts or not len(numbers) or (numbers[0] == 0 and draft.sample.is_whole(values[0])):
-            _pass_on(draft, values[0], "point", "it names the rows of a grid")
-
-
-def _find_nominal(draft: Draft) -> None:
-    """A "thickness" that equals the nominal wall in every row is that wall, or else in doubt."""
-    for column in draft.guessed("value"):
-        meaning = draft.meanings[column]
-        if meaning.quantity != _THICKNESS or meaning.measured or meaning.point or meaning.time:
-            continue
-        found_mm = draft.in_mm(column)
-        rows = np.isfinite(found_mm)
-        if not rows.any() or not np.allclose(
-            found_mm[rows], _nominal_mm(draft)[rows], rtol=_ROUNDING, atol=0
-        ):
-            if any(draft.meanings[loss].unit == "%" for loss in draft.guessed("metal_loss")):
-                _ask_if_nominal(draft, column, "stands beside a loss in per cent of the wall")
-            continue
-        bare = _bare(draft)
-        others = [i for i in (*_walls(draft), *draft.having("least", "metal_loss")) if i != column]
-        others = [i for i in others if len(draft.sample.present(i)) and (len(bare) > 1 or i not in bare)]
-        if any(draft.meanings[i].survey in ("", "last", "current") for i in others) and not draft.having(
-            "nominal"
-        ):
-            _pass_on(draft, column, "nominal", "it equals the nominal wall in every row")
-        elif rows.sum() > 1:
-            _ask_if_nominal(draft, column, "equals the nominal wall in every row")
-
-
-def _ask_if_nominal(draft: Draft, column: int, doubt: str) -> None:
-    draft.ask(column, doubt, thickness="if it was measured", nominal="if it is the nominal wall")
-
-
-def _nominal_mm(draft: Draft) -> Floats:
-    """For each row: the sheet's, else the register's."""
-    registered = draft.registered("wall_mm")
-    stated = next((draft.in_mm(column) for column in draft.having("nominal")), registered)
-    return np.where(np.isfinite(stated), stated, registered)
+            draft.pass_on(values[0], "point", "it names the rows of a grid")
 
 
 def _choose_values(draft: Draft) -> None:
     """Of columns that cannot all be readings, those whose headers say more are taken."""
     sample, meanings = draft.sample, draft.meanings
-    timed, bare = bool(draft.layout.time_columns), _bare(draft)
+    timed, bare = bool(draft.layout.time_columns), draft.bare
     numbered = any(meanings[column].point.isdecimal() for column in bare)
     for column in bare:  # a point's number, though it could be a spreadsheet's date or a year
         if (timed and meanings[column].time.isdecimal()) or (
@@ -179,59 +115,6 @@ def _style(point: str) -> tuple[bool, bool]:
     return point[0].isdigit(), any(map(str.isdigit, point))
 
 
-def _explain_figures(draft: Draft) -> None:
-    """A minimum, an average or a loss is harmless only if it says nothing worse than the readings do."""
-    limit_mm = draft.registered("min_thickness_mm")
-    for column in draft.having("least"):
-        found_mm, meaning = draft.in_mm(column), draft.meanings[column]
-        rows = np.isfinite(found_mm)
-        constant = rows.sum() > 1 and np.ptp(found_mm[rows]) == 0 and not np.any(found_mm < limit_mm)
-        is_limit = constant or np.allclose(found_mm[rows], limit_mm[rows], rtol=_ROUNDING, atol=0)
-        if _walls(draft) and np.all(np.abs(found_mm - _thinnest_mm(draft))[rows] <= _LAST_DIGIT_MM):
-            draft.change(column, role="statistic", why="it is the least of the row's readings")
-        elif not meaning.measured and is_limit and _walls(draft) and not draft.having("min_thickness"):
-            draft.change(column, role="min_thickness", why="it is a limit, and not the least of the readings")
-        elif meaning.measured or not (is_limit or _walls(draft) or draft.having("metal_loss")):
-            draft.change(column, role="value", measured=True)
-        else:
-            draft.change(column, role="")
-    thinnest_mm = _thinnest_mm(draft)
-    for column in draft.having("statistic"):
-        found_mm = draft.in_mm(column)
-        if not _walls(draft) and draft.having("value"):
-            continue  # of another quantity
-        if not np.all((found_mm >= thinnest_mm - _LAST_DIGIT_MM)[np.isfinite(found_mm)]):
-            draft.change(column, role="")
-    for column in draft.guessed("metal_loss"):
-        _explain_loss(draft, column, thinnest_mm)
-
-
-def _thinnest_mm(draft: Draft) -> Floats:
-    return reduce(np.fmin, map(draft.in_mm, _walls(draft)), np.full(len(draft.sample.chunk), np.nan))
-
-
-def _explain_loss(draft: Draft, column: int, thinnest_mm: Floats) -> None:
-    unit, numbers = draft.meanings[column].unit, draft.sample.numbers(column)
-    is_depth = bool(concepts_of(draft.headings[column].text) & {"pit", "depth"})
-    in_cells = not all(text[-1].isdigit() for text in draft.sample.texts(column))
-    if _walls(draft) and not is_depth:
-        wall_mm = _nominal_mm(draft)
-        left_mm = wall_mm * (1 - numbers / 100) if unit == "%" else wall_mm - draft.in_mm(column)
-        unseen = np.isfinite(numbers) & np.isnan(thinnest_mm)
-        if not np.any(unseen | (left_mm < thinnest_mm - _LOSS_SLACK * wall_mm)):
-            draft.change(column, role="statistic", why="the readings show that loss")
-        else:
-            draft.ask(
-                column, "tells of more loss than the readings do", metal_loss="to read it", ignore="if not"
-            )
-    elif unit == "%" and np.all(draft.sample.present(column) <= 1) and np.any(numbers % 1 > 0):
-        doubt = "is headed in per cent, but holds fractions of one. If 0.79 means 79, write it so"
-        draft.ask(column, doubt, metal_loss="if they are in per cent already")
-    elif not (unit or is_depth or draft.options.unit or draft.having("unit") or in_cells):
-        text = f"{draft.name(column)} could be a length or per cent of the wall"
-        draft.questions.append(Question(text, option="unit", hint="Give --unit mm or --unit %"))
-
-
 def _pair_surveys(draft: Draft) -> None:
     """Readings such as "Previous thickness" go with the date of the same word, or else cannot be dated."""
     meanings, values = draft.meanings, draft.having(*VALUE_ROLES)
@@ -250,7 +133,7 @@ def _pair_surveys(draft: Draft) -> None:
             draft.change(column, survey=newest)
         elif survey in dates or survey in ("", "current") or meanings[column].time:
             continue
-        elif survey.isdecimal() and not (len(surveys) == 1 and _all_in_year(draft, survey)):
+        elif survey.isdecimal() and not _all_in_year(draft, survey):
             answers = {
                 f"{meanings[column].quantity or 'value'}@{survey}-06-30": "with its survey's true date"
             }
@@ -287,33 +170,14 @@ def _complete_from(draft: Draft, title: Title) -> None:
 def _units_alike(draft: Draft, column: int) -> list[str]:
     """The units of the other thicknesses whose numbers are of this column's size."""
     own = draft.sample.present(column)
-    if draft.meanings[column].unit or draft.told or column not in _walls(draft) or not len(own):
+    if draft.meanings[column].unit or draft.told or column not in draft.walls or not len(own):
         return []
-    others = (
-        i for i in (*_walls(draft), *draft.having("nominal")) if LENGTH_MM.knows(draft.meanings[i].unit)
-    )
+    others = (i for i in (*draft.walls, *draft.having("nominal")) if LENGTH_MM.knows(draft.meanings[i].unit))
     return [
         draft.meanings[i].unit
         for i in others
         if np.any(np.abs(draft.sample.present(i) - own.max()) < own.max())
     ]
-
-
-def _keep_credible_facts(draft: Draft) -> None:
-    """A "Nominal" of 150 beside walls of 9 mm is a pipe's size."""
-    readings = [i for i in draft.having(*VALUE_ROLES) if draft.meanings[i].quantity not in ACCOMPANYING]
-    walls = [*_walls(draft), *draft.having("metal_loss")]
-    unit = next((draft.meanings[i].unit for i in walls if LENGTH_MM.knows(draft.meanings[i].unit)), "")
-    most_mm = np.nan_to_num(np.fmax(_thinnest_mm(draft), draft.registered("wall_mm")), nan=np.inf)
-    for column in draft.having(*FACTS):
-        meaning = draft.meanings[column]
-        draft.change(column, unit=meaning.unit or ("" if draft.having("unit") else unit), survey="")
-        too_large = meaning.role != "flaw_length" and np.all(
-            (draft.in_mm(column) > 5 * most_mm)[draft.sample.filled(column)]
-        )
-        of_nothing = not (readings if meaning.role == "flaw_length" else walls)
-        if not meaning.named and (too_large or of_nothing or not len(draft.sample.present(column))):
-            draft.change(column, role="other")
 
 
 def _name_twins(draft: Draft) -> None:
@@ -334,6 +198,6 @@ def _name_twins(draft: Draft) -> None:
             elif meaning.quantity in ACCOMPANYING and not meaning.named:
                 draft.change(column, role="device", why="it is one of several")
             elif meaning.role == "metal_loss":
-                draft.change(column, point=PIT if len(columns) == 2 and _walls(draft) else heading.name)
+                draft.change(column, point=PIT if len(columns) == 2 and draft.walls else heading.name)
             elif meaning.named and not draft.told and not draft.having("metal_loss"):
                 draft.change(column, point=point_named(heading.name) or f"#{column + 1}")

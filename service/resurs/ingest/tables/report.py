@@ -13,6 +13,7 @@ from resurs.ingest.tables.memory import Memory
 from resurs.ingest.tables.opened import OpenTable
 from resurs.ingest.tables.questions import TableView
 from resurs.ingest.tables.rows import Parsed
+from resurs.ingest.tables.views import shown_columns, view_of
 from resurs.methods.arrays import Ints
 from resurs.records import Readings, Reject, Source
 from resurs.register.assets import Register
@@ -66,7 +67,7 @@ class Report:
         ]
         if filled:
             self.notes.append(f"Not read: {_some([layout.name(column) for column in filled])}")
-        for line, row in enumerate(table.title, table.first_line):
+        for line, row in enumerate(table.title if not opened.title.facts else [], table.first_line):
             if any(is_number(row[value.column]) for value in layout.values if 0 < value.column < len(row)):
                 self._note_remark(table.place(line), row)
         for role in ("asset", "quantity", "point", "unit"):
@@ -79,7 +80,9 @@ class Report:
         if opened.saved:
             self.notes.append("Read by the layout that was saved for these headers")
         if stated := ", ".join(
-            f"the {role} {text}" for role, text in opened.stated.items() if text != table.sheet.title
+            f"the {role} {text}"
+            for role, text in (opened.stated | opened.title.facts).items()
+            if text != table.sheet.title
         ):
             self.notes.append(f"From the title of {table.name}: {stated}")
         self.notes += (f"Check this: {warning}" for warning in opened.warnings())
@@ -177,14 +180,14 @@ class Report:
 
 def explain(opened: OpenTable, mapping: str) -> Iterator[str]:
     """How a table is read, a line for each part."""
-    table, layout, view = opened.table, opened.layout, opened.view()
+    table, layout, view = opened.table, opened.layout, view_of(opened)
     yield f"{table.name}: {table.sheet.form}, header at line {table.header.line}"
     if mapping:
         yield f"  mapping: {mapping!r}, from the settings"
     for role in ("asset", "quantity", "point", "time", "unit"):
         if not layout.having(role) and (stated := getattr(layout.options, role)):
             yield f"  {role}: {stated}"
-    for column in opened.shown_columns()[:60]:
+    for column in shown_columns(opened)[:60]:
         shown = view.columns[column]
         why = shown.why if column in layout.unread or layout.meanings[column].why else ""
         said = ", ".join(filter(None, [layout.name(column), shown.detail]))

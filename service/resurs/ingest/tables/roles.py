@@ -6,12 +6,14 @@ A column that is left without one is for `layout_checks` to find harmless or to 
 from collections.abc import Callable, Collection, Sequence
 from fnmatch import fnmatchcase
 
+import numpy as np
+
 from resurs.ingest.statuses import STATUS_WORDS, is_good, says_bad
 from resurs.ingest.tables.draft import Draft
 from resurs.ingest.tables.layout import LABEL_ROLES, TIME_ROLES, VALUE_ROLES, Layout, find_column
 from resurs.ingest.tables.questions import Question
 from resurs.ingest.tables.reading_roles import choose_readings
-from resurs.ingest.tables.sample import Sample, filled_down
+from resurs.ingest.tables.sample import Sample, days, filled_down
 from resurs.ingest.tables.sections import SECTION_HEADINGS
 from resurs.ingest.tables.title import Title
 from resurs.ingest.tables.words import ACCOMPANYING, BY_WORDS, FACTS, HeaderMeaning, ReadingWords, point_named
@@ -28,6 +30,7 @@ KnownPoints = Callable[[str], Collection[str]]  # an asset, to its points' folde
 
 _CANONICAL = {"asset", "quantity", "time", "value"}
 _SECTION_ROLES = dict(zip(SECTION_HEADINGS, ("place", "date", "asset"), strict=True))
+_MOST_PLACES = 50
 _OUTERMOST = -1  # the rank of a section among the parts of a point's name
 
 
@@ -82,14 +85,14 @@ def _take_listed(draft: Draft) -> None:
 
 def _take_named(draft: Draft) -> None:
     options, said_of = draft.options, list(draft.meanings)
+    draft.told = options.names_values
     try:
         for text, names in options.columns.items():
             role = NamedRole.parse(text)
-            for column in (find_column(name, draft.headings) for name in names):
-                draft.meanings[column] = _named(
-                    role, len(names), draft.headings[column], said_of[column], options
-                )
-            draft.told |= role.name in READING_ROLES and not role.adds and role.name not in ACCOMPANYING
+            for column in _columns_named(names, draft.headings):
+                heading = draft.headings[column]
+                draft.meanings[column] = _named(role, len(names), heading, said_of[column], options)
+                draft.added.update([column] if role.adds else [])
         for column in (find_column(name, draft.headings) for name in options.only):
             if draft.meanings[column].role not in (*LABEL_ROLES, "point"):
                 draft.meanings[column] = HeaderMeaning("ignore", named=True, why="it chooses the rows")
@@ -99,6 +102,12 @@ def _take_named(draft: Draft) -> None:
         draft.told = True
         for column in draft.having("value"):
             draft.change(column, named=draft.headings[column].text.casefold() == "value")
+
+
+def _columns_named(names: Sequence[str], headings: Sequence[Heading]) -> list[int]:
+    """An answer about section rows holds also for a table that has none."""
+    absent = {heading.text for heading in SECTION_HEADINGS if heading not in headings}
+    return [find_column(name, headings) for name in names if name not in absent]
 
 
 def _named(
@@ -128,14 +137,14 @@ def _named(
 
 def _choose_labels(draft: Draft) -> None:
     """Of the columns for one role the best header wins. The others may yet tell rows apart."""
+    _pair_by_position(draft)
     timed = [draft.meanings[column] for column in draft.having("date", "time")]
     time_is_whole = any(
         m.named and m.role == "time" and not _heads_clock(draft, i) for i, m in enumerate(draft.meanings)
     )
     for role in (*LABEL_ROLES, "point", *TIME_ROLES):
-        columns = [
-            column for column in draft.having(role) if role == "point" or not draft.meanings[column].survey
-        ]
+        columns = [column for column in draft.having(role) if not draft.meanings[column].survey]
+        columns = [column for column in columns if role != "point" or column not in draft.added]
         fit = [column for column in columns if _fits(draft, column, timed, time_is_whole)]
         ranks = {column: _rank(draft, column) for column in fit}
         best = [column for column in fit if ranks[column] == min(ranks.values())]
@@ -146,6 +155,20 @@ def _choose_labels(draft: Draft) -> None:
             names = " and ".join(repr(draft.headings[column].text) for column in best[:2])
             text = f"both {names} could give the {role}; choose with --column {role}=HEADER"
             draft.questions.append(Question(text, best[1], (role, "ignore")))
+
+
+def _pair_by_position(draft: Draft) -> None:
+    """In "Date, Thickness, Date, Thickness" each date is that of the readings beside it."""
+    dates, values = draft.guessed("date"), draft.guessed("value")
+    alike = all(len({draft.meanings[column] for column in columns}) == 1 for columns in (dates, values))
+    if (
+        len(dates) == len(values) > 1
+        and alike
+        and len({d - v for d, v in zip(dates, values, strict=True)}) == 1
+    ):
+        for date, value in zip(dates, values, strict=True):
+            for column in (date, value):
+                draft.change(column, survey=f"#{date + 1}")
 
 
 def _heads_clock(draft: Draft, column: int) -> bool:
@@ -193,32 +216,39 @@ def _join_points(draft: Draft, known_points: KnownPoints) -> None:
     sample, values = draft.sample, draft.having(*VALUE_ROLES)
     if not values:
         return
-    spread = [draft.meanings[i] for i in values if draft.meanings[i].point or draft.meanings[i].time]
-    first = next((i for i in range(values[0]) if sample.filled(i).any()), None)
-    untimed = not draft.having("point") and not draft.layout.time_columns and not draft.options.point
-    is_grid = len(spread) > 1 and untimed and first in draft.guessed("", "place", "number", "distance")
-    if first is not None and is_grid and (draft.meanings[first].role or sample.is_whole(first)):
-        draft.change(first, role="point", why="it names the rows of a grid")
-    places = [
-        i
-        for i in draft.guessed("place", "distance")
-        if draft.meanings[i].role == "distance" or sample.is_whole(i)
-    ]
+    _name_grid_rows(draft, values)
+    places = [*draft.guessed("distance"), *filter(sample.is_whole, draft.guessed("place"))]
     # The least change first: a description must not enter the name where a position is enough.
     for column in sorted(places, key=lambda i: (draft.meanings[i].rank < 0, len(sample.texts(i)))):
         if len(rows_told_apart(draft.layout, sample, column)) or _is_known_with(draft, column, known_points):
             draft.change(column, role="point", why="it tells apart rows that would share a point")
 
 
+def _name_grid_rows(draft: Draft, values: Sequence[int]) -> None:
+    """Under headers that are points or dates, the columns on the left name the rows."""
+    spread = [column for column in values if draft.meanings[column].point or draft.meanings[column].time]
+    if len(spread) < 2 or draft.having("point") or draft.layout.time_columns or draft.options.point:
+        return
+    left = [column for column in range(values[0]) if draft.sample.filled(column).any()]
+    first = [i for i in left[:1] if i in draft.guessed("", "number") and draft.sample.is_whole(i)]
+    for column in [i for i in left if i in draft.guessed("place", "distance")] or first:
+        draft.change(column, role="point", why="it names the rows of a grid")
+
+
 def rows_told_apart(layout: Layout, sample: Sample, column: int) -> Ints:
     """Two rows that would be readings of one point and time, though this column differs in them."""
     cells, values = sample.chunk.columns, [value.column for value in layout.readings]
-    keys = [cells[i] for i in layout.having(*LABEL_ROLES, *TIME_ROLES)]
+    role, texts = layout.meanings[column].role, len(np.unique(cells[column].codes))
+    # A day's readings of a point are assessed as one, so a few places that were read minutes apart count.
+    is_name = role == "place" or (layout.points and role != "remark" and not len(sample.present(column)))
+    by_day = is_name and texts <= _MOST_PLACES and not (sample.is_counter(column) and not layout.points)
+    keys = [cells[i] for i in layout.having(*LABEL_ROLES)]
+    keys += [days(cells[i]) if by_day else cells[i] for i in layout.having(*TIME_ROLES)]
     keys += [filled_down(cells[i], sample.filled(i)) for i in layout.points]
     rows, other = sample.valued(values), cells[column]
-    if layout.meanings[column].role in ("place", "distance"):
+    if role in ("place", "distance"):
         other = filled_down(other, sample.filled(column))
-    else:
+    elif not layout.points:
         rows &= sample.filled(column)
     return sample.told_apart(keys, other, rows, values)
 
@@ -228,11 +258,9 @@ def _is_known_with(draft: Draft, column: int, known_points: KnownPoints) -> bool
     layout, cells = draft.layout, draft.sample.chunk.columns
     joined = sorted([*layout.points, column], key=lambda i: (draft.meanings[i].rank >= 0, i))
     assets = draft.having("asset")
-    for row in combinations([cells[i] for i in (*assets, *joined)])[0]:
-        asset = row[0] if assets else draft.options.asset
-        if (
-            fold("/".join(filter(None, row[len(assets) :]))) in known_points(asset)
-            and row[len(assets) + joined.index(column)]
-        ):
-            return True
-    return False
+    rows = combinations([cells[i] for i in (*assets, *joined)])[0]
+    named = ((row[0] if assets else draft.options.asset, row[len(assets) :]) for row in rows)
+    own = joined.index(column)
+    return any(
+        parts[own] and fold("/".join(filter(None, parts))) in known_points(asset) for asset, parts in named
+    )

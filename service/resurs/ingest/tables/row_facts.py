@@ -74,7 +74,9 @@ class RowLengths:
             faults[row] = _unfit(f"{loss[row]:g} {labels[index[row]].unit or 'mm'}", wall_mm[row])
         return np.maximum(wall_mm - loss_mm, _HOLE_MM), faults
 
-    def facts(self, chunk: Chunk, candidates: Candidates, rows: Ints) -> tuple[list[Fact], Faults]:
+    def facts(
+        self, chunk: Chunk, candidates: Candidates, rows: Ints, columns: Ints
+    ) -> tuple[list[Fact], Faults]:
         """Those of each reading's point. A minimum that cannot be read is a fault: the wall may be below."""
         facts: list[Fact] = []
         faults: Faults = {}
@@ -83,7 +85,10 @@ class RowLengths:
             lengths_mm, unread = self.in_mm(chunk, column)
             if role == "min_thickness" and (self.layout.meanings[column].named or not self.layout.told):
                 faults |= {row: unread[row] for row in unread.keys() & set(rows.tolist())} if unread else {}
-            facts += self._facts(_FACT_KEYS[role], candidates, lengths_mm[rows].round(9))
+            lengths_mm = lengths_mm[rows].round(9)
+            if role == "flaw_length" and (losses := self.layout.having("metal_loss")):
+                lengths_mm[~np.isin(columns, losses)] = np.nan  # the wall beside a pit has no flaw
+            facts += self._facts(_FACT_KEYS[role], candidates, lengths_mm)
         return facts, faults
 
     def _facts(self, key: str, candidates: Candidates, lengths_mm: Floats) -> Iterator[Fact]:

@@ -130,10 +130,14 @@ class RowReader:
         astray = dict(self._astray(chunk, ~valued & ~summary, times))
         faults += [(row, None, error) for row, error in astray.items()]
         remarks = ~valued & (timeless | summary) & ~_marked(astray, len(chunk))
+        if remarks.any():  # a row of an asset that was not measured is a gap
+            remarks &= ~self._labeller.column(chunk, "asset").where(
+                lambda name: bool(self.register.find(name))
+            )
         all_ = _Part(*map(np.concatenate, zip(*parts, strict=True)))
         zeros = np.zeros(len(all_.row), dtype=np.int64)  # unlike zeros_like, it takes no memory until written
         candidates = Candidates(labels, all_.label, all_.time_us, all_.value, zeros, zeros.astype(bool))
-        facts, unread = self._lengths.facts(chunk, candidates, all_.row)
+        facts, unread = self._lengths.facts(chunk, candidates, all_.row, all_.column)
         faults += [(row, None, error) for row, error in unread.items() if only is None]
         faults.sort(key=lambda fault: fault[0])
         counts = int(gaps[~remarks].sum()), np.flatnonzero(remarks).tolist()

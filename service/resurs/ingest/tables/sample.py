@@ -87,6 +87,12 @@ class Sample:
         return np.array([first[differs][0], chosen[differs][0]]) if differs.any() else chosen[:0]
 
 
+def days(times: Column) -> Column:
+    """The cells without their time of day."""
+    distinct = pc.replace_substring_regex(times.raw, r"(^|[T\s,_]+)\d\d?:\d\d.*", "").dictionary_encode()
+    return Column(distinct.dictionary, to_numpy(distinct.indices).astype(np.int64)[times.codes])
+
+
 def filled_down(cells: Column, filled: Bools) -> Column:
     """Each empty cell takes the text of the nearest one above it."""
     above = np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))

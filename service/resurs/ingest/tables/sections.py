@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from resurs.ingest.tables.sample import Sample, filled_down
-from resurs.ingest.tables.title import Title, assets_in, dates_in
+from resurs.ingest.tables.title import Title, asset_named, assets_in, dates_in
 from resurs.methods.arrays import Bools
 from resurs.register.assets import Register
 from resurs.tables.cells import is_summary
@@ -31,6 +31,8 @@ class Sections:
 
     title: Title
     register: Register
+    name_points: bool = False  # so no section row is a row of the table
+    exact: tuple[str, ...] = ()  # "time" or "asset", if only a row that says nothing else can give it
     _names: list[str] = field(default_factory=list)  # of the sections that are open, the outermost first
     _cells: list[str] = field(default_factory=list)
 
@@ -44,8 +46,12 @@ class Sections:
         states, run = [self._cells], []
         for row, text in texts.items():
             run.append(text[:_LONGEST].rstrip(":"))
-            dates, assets = dates_in(text), assets_in(text, self.register)
-            kept[row] = not (dates or assets)
+            dates = [date for date in dates_in(text) if date == text or "time" not in self.exact]
+            assets = assets_in(text, self.register)
+            assets = [
+                name for name in assets if asset_named(text, self.register) or "asset" not in self.exact
+            ]
+            kept[row] = not (dates or assets or self.name_points)
             if row + 1 not in texts:  # rows that follow each other open a section and its first part
                 self._names, run = [*self._names[: -len(run)], *run][-3:], []
             _, date, asset = self._cells

@@ -117,7 +117,8 @@ def dates_in(text: str) -> list[str]:
     """Without those that the words before them give to something else, as "Next inspection" does."""
     text, dates, start = re.sub('[«»"]', "", text[:_LONGEST]), [], 0
     for match in _DATE.finditer(text):
-        if is_time(match[0]) and not concepts_of(text[start : match.start()]) & _NOT_OF_THIS_SURVEY:
+        before = text[start : match.start()].split()[-4:]
+        if is_time(match[0]) and not concepts_of(" ".join(before)) & _NOT_OF_THIS_SURVEY:
             dates.append(match[0])
         start = match.end()
     return dates

@@ -49,9 +49,11 @@ BY_WORDS = 3  # the rank of a header that is known only by its words, below ever
 
 # The first row whose concepts a header has gives its role. "a b" needs both.
 _READINGS = (
+    *((f"{flaw} extent", "", "") for flaw in ("flaw", "loss", "pit")),
     ("crack depth", "value", Quantity.CRACK_DEPTH),
     ("crack", "value", Quantity.CRACK_LENGTH),
     *((f"{flaw} length", "flaw_length", "") for flaw in ("flaw", "loss", "pit")),
+    ("extent", "other", ""),
     ("pit", "metal_loss", ""),
     ("loss", "metal_loss", ""),
     ("depth", "depth", ""),
@@ -62,7 +64,7 @@ _READINGS = (
     ("pressure", "value", Quantity.PRESSURE),
     *((figure, "value", "") for figure in ("measured", "nominal", "limit", "least", "statistic", *SURVEYS)),
 )
-_NO_POINT = {"device", "other", "size", "date", "time", "status", "nominal", "limit", "temperature"}
+_NO_POINT = {"device", "other", "size", "extent", "date", "time", "status", "nominal", "limit", "temperature"}
 _POSITION = (
     r"[^\W\d_]|[NS][EW]|[СЮ][ВЗ]|top|bottom|btm|bot|side|left|right|north|south|east|west|intrados|extrados"
     r"|верх|низ|бок|слева|справа|сверху|снизу|сбоку|лево|право|север|юг|восток|запад"
@@ -244,25 +246,26 @@ def _is_any_unit(text: str) -> bool:
 
 def _by_concepts(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning:
     length = LENGTH_MM.knows(said.unit)
-    if "size" in concepts and not concepts & {"crack", "flaw", "pit", "loss"}:
+    foreign_unit = _is_any_unit(said.unit) and not (length or is_scale(said.unit) or said.unit == "%")
+    plain = UNKNOWN not in concepts  # "Under insulation" says nothing of what its numbers are
+    if "device" in concepts and not (length or "thickness" in concepts):
+        return said._replace(role="device")
+    if (plain or foreign_unit) and ("size" in concepts or ("other" in concepts and not length)):
         return said._replace(role="other")
-    if kind := next((kind for kind in ("device", "other") if kind in concepts and not length), None):
-        return said._replace(role=kind)
     if "status" in concepts:
         return said._replace(role="other" if length else "status")
     if "remark" in concepts:
         return HeaderMeaning("remark")
-    if UNKNOWN not in concepts and not concepts & {"size", "device", "other"}:
+    if plain and not concepts & {"device", "other"}:
         if label := _label(concepts, said):
             return label
         if reading := _reading(concepts, said):
             return reading
-    if "distance" in concepts and not (said.measured or "thickness" in concepts):
+    if plain and "distance" in concepts and not (said.measured or "thickness" in concepts):
         return said._replace(role="distance")
     if "number" in concepts and not said.unit:
         return said._replace(role="place")
-    explained = _is_any_unit(said.unit) and not (length or is_scale(said.unit) or said.unit == "%")
-    return HeaderMeaning("device" if explained else "", unit=said.unit)
+    return HeaderMeaning("device" if foreign_unit else "", unit=said.unit)
 
 
 def _label(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | None:
@@ -297,7 +300,9 @@ def _reading(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | N
         return said._replace(role="min_thickness" if of_wall and "statistic" not in concepts else "other")
     if "nominal" in concepts:
         return said._replace(role="nominal" if of_wall else "other")
-    if "design" in concepts or (said.quantity == Quantity.PRESSURE and "inspection" in concepts):
+    if concepts & {"design", "air"} == {"air"} and said.quantity not in ACCOMPANYING:
+        return None
+    if concepts & {"design", "air"} or (said.quantity == Quantity.PRESSURE and "inspection" in concepts):
         return said._replace(role="other")
     if of_wall and "statistic" in concepts:
         return said._replace(role="statistic")
