@@ -103,7 +103,7 @@ FAMILIES = (
         "wall_life_low_seconds", "The 10% quantile of the wall's life.", "wall.forecast_years.low", YEAR_S
     ),
     _of_asset("wall_life_median_seconds", "Its median.", "wall.forecast_years.median", YEAR_S),
-    _of_asset("wall_gauge_error_meters", "The gauge's error, as learned.", "wall.gauge_sd_mm", _MM),
+    _of_asset("wall_reading_error_meters", "The gauge's error, as learned.", "wall.gauge_sd_mm", _MM),
     _of_cracks("crack_length_meters", "The crack's last length.", "length_mm", _MM),
     _of_cracks("crack_forecast_length_meters", "Its length at the horizon.", "forecast_length_mm", _MM),
     _of_cracks("crack_critical_length_meters", "Its critical length.", "critical_length_mm", _MM),
