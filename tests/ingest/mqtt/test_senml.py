@@ -49,6 +49,10 @@ def test_a_point_may_be_named_after_equipment(name, unit):
     assert read(pack, TOPIC) == ([("L", "thickness", name, None, 4.0)], [])
 
 
+def test_a_pack_of_the_devices_own_records_is_not_refused():
+    assert read([{"n": "battery", "v": 3.6}, {"n": "label", "vs": "x"}], ignore="label") == ([], [])
+
+
 def test_a_lone_record_may_have_its_whole_name_in_the_base():
     pack = [{"bn": "ut7/battery", "v": 3.6}, {"bn": "ut7/temperature", "v": 21.5}, {"bn": "ut7/a", "v": 9.6}]
     assert [row[1:3] for row in read(pack, TOPIC)[0]] == [("temperature", "ut7"), ("thickness", "ut7/a")]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from resurs.ingest.mqtt.messages import Message
 from resurs.ingest.mqtt.sensors import MOST_FAULTS
 from resurs.site import load_site
 from resurs.store import Store
@@ -56,6 +57,12 @@ def test_what_a_filter_leaves_out_is_nobodys_fault(sqlite_store):
     assert not faults_in(feed.store)
     feed.send({"type": "ut", "wall": 9.6}, topic="plant/N2-101")
     assert list(faults_in(feed.store)) == [("plant/N2-101", "refused")]
+
+
+def test_the_replay_of_a_retained_message_is_nobodys_fault(feed):
+    feed.send(9.6)
+    _, outcome = feed.live.take(feed.source, [Message(TOPIC, b"9.6", None)])
+    assert (len(outcome.rejects), faults_in(feed.store)) == (1, {})
 
 
 def test_an_assets_faults_are_bounded(feed):

@@ -37,7 +37,7 @@ class Findings:
         self.marks: list[Mark] = []
 
     def refuse_stamped(self, reason: str) -> None:
-        """Those that have no time."""
-        self.faults += [Fault(reason, label) for label, time_us, _ in self.found if time_us is None]
+        """Those that have no time. It is no sensor's fault, since a replay has mostly come live before."""
+        self.faults += [Fault(reason, NOBODY) for _, time_us, _ in self.found if time_us is None]
         self.backfill -= sum(time_us is None for _, time_us, _ in self.found[: self.backfill])
         self.found = [found for found in self.found if found[1] is not None]

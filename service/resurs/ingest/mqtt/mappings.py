@@ -95,7 +95,7 @@ class MappedRoute:
                 findings.found += [found for found, _ in readings]
                 last, around = readings[-1]
                 if around and around[0].fields:
-                    findings.marks += marks_of(last, around[0].fields)
+                    findings.marks += marks_of(last, around[0].places)
             except ValueError as error:
                 findings.faults.append(Fault(str(error), label))
         return took_some
@@ -213,8 +213,11 @@ class MappedRoute:
         return self._keys.rename.get(role, {}).get(text, text)  # type: ignore[call-overload]
 
     def _check_told_apart(self, readings: list[tuple[Found, list[Holder]]]) -> None:
-        """A holder that several values share is looked at once."""
-        times = {holder: found[1] for found, holders in readings for holder in holders}
+        """A holder that several values share is looked at once, and one that all share tells none apart."""
+        common = set(readings[0][1]).intersection(*(holders for _, holders in readings))
+        times = {
+            holder: found[1] for found, holders in readings for holder in holders if holder not in common
+        }
         check_told_apart((time_us, holder.fields) for holder, time_us in times.items())
 
 

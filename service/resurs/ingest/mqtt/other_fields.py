@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fnmatch import translate
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 from resurs.ingest.labels import Label, find_quantity
@@ -44,29 +45,25 @@ class Rules:
         self._is_aside = lru_cache(4096)(
             lambda key: field_name(key).role is Role.HARMLESS or self.ignores(key)
         )
-        self._is_idle = lru_cache(50_000, typed=True)(self._tells_nothing)
+        self._idle = lru_cache(50_000, typed=True)(self._place_if_idle)
 
-    def all_idle(self, item: dict[str, Any], but: Collection[str]) -> bool:
-        """Whether the other fields plainly have no bearing on a lone reading. It is quick, and may say no."""
+    def places_if_idle(self, item: dict[str, Any], but: Collection[str]) -> list[Field] | None:
+        """The places among the other fields, if those plainly leave a lone reading as it is. It is quick."""
+        places = []
         for key, content in item.items():
             if key in but or (len(key) <= _LONGEST_KEY and self._is_aside(key)):
                 continue
             short = type(content) in (int, bool) or (type(content) is str and len(content) <= _LONGEST_KEY)
-            if not short or len(key) > _LONGEST_KEY or not self._is_idle(key, content):
-                return False
-        return True
+            if not short or len(key) > _LONGEST_KEY or (own := self._idle(key, content)) is None:
+                return None
+            places += own
+        return places[:_KEPT]
 
-    def _tells_nothing(self, key: str, content: str | int) -> bool:
+    def _place_if_idle(self, key: str, content: str | int) -> list[Field] | None:
         holder = Holder({key: content}, self)
-        if any(map(holder.telling, Role)):
-            return False
-        if isinstance(content, str) and find_quantity(content):
-            return False
-        name = field_name(key)
-        unread = name.role is Role.UNKNOWN and (
-            key in ("asset", "quantity") or names_a_reading(key) or contents.is_fractional(content)
-        )
-        return name.role in (Role.STATUS, Role.IDENTITY, Role.UNKNOWN) and not unread
+        names_it = key.lower() in ("asset", "quantity", "point", "points") or find_quantity(str(content))
+        reading = names_a_reading(key) or contents.is_fractional(content)
+        return None if names_it or reading or any(map(holder.telling, Role)) else holder.places
 
     def fields_in(self, node: Any, key: str = "", listed: bool = False) -> Iterator[Field]:
         """All that lie in a node, at any depth, but for the empty, the harmless and the ignored."""
@@ -122,6 +119,10 @@ class Holder:
     def telling(self, role: Role) -> _Subjects | None:
         """Those that may hold a time, a unit or a status that is not good."""
         return self._telling.get(role)
+
+    @cached_property
+    def places(self) -> list[Field]:
+        return places_among(self.fields)
 
     @cached_property
     def _telling(self) -> dict[Role, _Subjects]:
@@ -244,11 +245,15 @@ def check_told_apart(readings: Iterable[tuple[int | None, Sequence[Field]]]) -> 
                     )
 
 
-def marks_of(found: Found, fields: Iterable[Field]) -> Iterator[Mark]:
+def places_among(fields: Iterable[Field]) -> list[Field]:
+    """Those that may say which of a device's probes took a reading."""
+    places = (f for f in fields if f.name.role is Role.PLACE and type(f.value) in (int, str) and not f.listed)
+    return list(islice(places, _KEPT))
+
+
+def marks_of(found: Found, places: Iterable[Field]) -> list[Mark]:
     label, _, value = found
-    for field in fields:
-        if field.name.role is Role.PLACE and type(field.value) in (int, str) and not field.listed:
-            yield Mark(label, field.key, field.value, value)
+    return [Mark(label, place.key, place.value, value) for place in places]
 
 
 def check_quantity(fields: Iterable[Field], label: Label) -> None:

@@ -17,6 +17,7 @@ from resurs.ingest.mqtt.other_fields import (
     check_quantity,
     check_told_apart,
     marks_of,
+    places_among,
     unread_reading,
 )
 from resurs.ingest.mqtt.payloads import Times, shown
@@ -52,12 +53,13 @@ class StandardRoute:
             others: list[Field] = []
             findings.found.append(found := self._reading(document, self._label, others, findings, lone=True))
             if others:
-                findings.marks += marks_of(found, others)
+                findings.marks += marks_of(found, places_among(others))
         except ValueError as error:
             findings.faults.append(Fault(str(error), self._whose(document, self._label)))
 
-    def why_nothing(self, document: Any) -> Fault:
-        return Fault("the array holds no reading" if document else "the array is empty")
+    def why_nothing(self, document: Any) -> Fault | None:
+        """None for SenML that has only such records as battery."""
+        return None if document else Fault("the array is empty")
 
     def _read_array(self, array: list[Any], arrived_us: int | None, findings: Findings) -> None:
         items = [(item, self._label) for item in array]
@@ -75,7 +77,8 @@ class StandardRoute:
             try:
                 check_told_apart((found[1], others) for found, others in readings)
                 findings.found += [found for found, _ in readings]
-                findings.marks += marks_of(*readings[-1])
+                last, others = readings[-1]
+                findings.marks += marks_of(last, places_among(others))
             except ValueError as error:
                 findings.faults.append(Fault(str(error), label))
 
@@ -108,15 +111,18 @@ class StandardRoute:
     def _reading(
         self, item: Any, label: Label, others: list[Field], findings: Findings, *, lone: bool
     ) -> Found:
-        """Adds the item's other fields to `others`, unless it is `lone` and they have no bearing on it."""
+        """Adds the item's other fields to `others`. Of one that is `lone`, only its places matter."""
         if type(item) is not dict:
             return label, None, payloads.number(item)
         if "value" not in item:
             raise ValueError(
                 f"there is no 'value' among {payloads.keys_of(item)}; other forms need a mapping"
             )
-        if not _KEYS.issuperset(item) and not (lone and self._rules.all_idle(item, _KEYS)):
-            item = self._with_other_fields(item, label, others, findings)
+        if not _KEYS.issuperset(item):
+            if lone and (places := self._rules.places_if_idle(item, _KEYS)) is not None:
+                others += places
+            else:
+                item = self._with_other_fields(item, label, others, findings)
         time, point, unit = item.get("time"), item.get("point"), item.get("unit", "")
         if point is not None or unit != label.unit:
             point = label.point if point in (None, "") else payloads.name("point", point)
