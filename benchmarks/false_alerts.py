@@ -29,7 +29,7 @@ def false_alerts():
     for name, site, days in (
         ("Pipes, yearly surveys", pipes(1, 1000, YEARLY), YEARLY_DAYS),
         ("Pipes, two surveys a month apart", pipes(2, 1000, MONTH_APART), [30, 120]),
-        ("Pipes, ten daily sensors of each quantity", pipes(3, 100, DAILY), SENSOR_DAYS),
+        ("Pipes, ten daily sensors of each quantity", pipes(3, 50, DAILY), SENSOR_DAYS),
         (
             "Pipes of 12 mm, one daily sensor of each",
             pipes(4, 200, DAILY, points=1, wall_mm=12),
