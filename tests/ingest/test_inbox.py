@@ -14,7 +14,7 @@ from resurs.records import Selection
 from resurs.site import load_site
 from resurs.store import Store
 from resurs.tables import delimited
-from tests.support.sites import PIPES, write_site
+from tests.support.sites import PIPES, resurs, write_site
 from tests.support.tables import CANONICAL, write_workbook
 
 SETTINGS = """
@@ -68,6 +68,16 @@ def test_files_move_to_done_or_failed_with_a_report(box):
     assert "b.csv, line 3: 'thin' is not a number" in (box.folder / "failed/b.csv.report.txt").read_text()
     assert "not a table" in (box.folder / "failed/a.csv.report.txt").read_text()
     assert sorted(reject.place for reject in box.store.rejects.page(9)) == ["a.csv", "b.csv, line 3"]
+
+
+def test_a_saved_layout_applies(box, tmp_path):
+    table = "asset,point,time,CH7\nW-7,weld,2021-05-{},{}\n"
+    (tmp_path / "first.csv").write_text(table.format(15, 1.5))
+    options = "--column", "crack_length=CH7", "--save-layout", "-c", tmp_path / "resurs.toml"
+    assert resurs("import", tmp_path / "first.csv", *options).code == 0
+    (box.folder / "second.csv").write_text(table.format(16, 1.6))
+    box.after(3)
+    assert box.values() == [1.5, 1.6]
 
 
 def test_an_earlier_file_of_the_same_name_is_kept(box):

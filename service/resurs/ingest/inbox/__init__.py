@@ -174,6 +174,6 @@ class Inbox:
 
 
 def _store_file(file: _File, site: Site, intake: Intake, progress: Progress) -> Report:
-    table = TableFile(file.path, site)
+    table = TableFile(file.path, site, store=intake.store)
     file.check_unchanged()  # from here on, the table watches for a change itself
     return table.store(intake, kind=SourceKind.INBOX, progress=progress)
