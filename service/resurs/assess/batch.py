@@ -63,6 +63,11 @@ class Batch:
             self._done[work] = work(self)
         return self._done[work]
 
+    def release(self) -> None:
+        """Drop the working arrays. They point back at the batch, and would wait for the garbage collector."""
+        self._done.clear()
+        self.findings.clear()
+
     @cached_property
     def gamma(self) -> Floats:
         return np.array([result.gamma for result in self.results])

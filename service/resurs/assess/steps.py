@@ -40,6 +40,8 @@ def assess_batch(batch: Batch, evidence: Evidence) -> list[Assessment]:
     except Exception as error:
         if len(batch.assets) == 1:
             return [_failed(work, error)]
+    finally:
+        work.release()
     middle = len(batch.assets) // 2
     halves = _part(batch, 0, middle), _part(batch, middle, len(batch.assets))
     return [result for half in halves for result in assess_batch(half, evidence)]

@@ -11,6 +11,7 @@ Import from the module that you need. Each gives its equations, source and limit
                       wall_filter     its Kalman filter of thickness and rate
                       wall_errors     each gauge's error, learned from its readings
                       wall_suspects   readings that are in doubt
+                      wall_outliers   readings far above the rest of their survey, which must not lower P
                       wall_life       when a wall reaches its minimum, as a chance and as quantiles
                       wall_customary  the customary rates, and whether their loss is beyond doubt
                       ultrasonic      corrections for temperature and sound velocity
