@@ -22,8 +22,8 @@ _ROWS_PER_GROUP = 200_000
 _NAMED = {
     pa.string(): "asset name system kind status governed_by alerts reasons notes version changes "
     "quantity point unit source correction confirmed wall_point crack_point min_thickness_basis "
-    "alert severity reason acknowledged_by note place",
-    _TIME: "time as_of last_reading measured_at raised",
+    "metal_loss_point limit_mechanism alert severity reason acknowledged_by note place",
+    _TIME: "time as_of last_reading measured_at fit_time raised",
     pa.date32(): "limit_date next_inspection assigned_end",
     pa.bool_(): "removed stamped remeasure",
     pa.int64(): "cracks",
