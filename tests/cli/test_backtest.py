@@ -90,6 +90,7 @@ def test_a_site_where_nothing_has_reached_its_limit(tmp_path):
     assert ({key[2] for key in methods}, alerts) == ({"last reading"}, {})
     assert methods["crack", "growth law", "last reading"]["median_error"] < 0.1
     assert methods["wall", "thinning rate", "last reading"]["median_error"] < 0.01
+    assert methods["wall", "wall forecast", "last reading"]["low_bound_held"] == 1
     assert methods["strength", "projection", "last reading"]["median_error"] < 0.01
     assert "no lead time" in resurs("backtest", "-c", config).out
 
@@ -97,6 +98,8 @@ def test_a_site_where_nothing_has_reached_its_limit(tmp_path):
 def test_a_wall_that_thinned_steadily_is_forecast_exactly(tmp_path):
     methods, alerts = scores(site(tmp_path, thinned(9)))
     assert methods["wall", "thinning rate", "limit"]["median_error"] < 0.01
+    forecast = methods["wall", "wall forecast", "limit"]
+    assert (forecast["median_ratio"], forecast["low_bound_held"]) == (pytest.approx(1, abs=0.15), 1)
     assert methods["strength", "projection", "limit"]["median_error"] < 0.02
     # The first point reaches 8.5 mm three quarters of a year after the survey that first shows under a year.
     assert alerts["wall", "ResidualLifeLow"]["least_lead_days"] == pytest.approx(0.75 * 365.25, abs=1.5)

@@ -156,3 +156,9 @@ def test_a_sensor_beside_manual_points_has_an_error_of_its_own():
     assert (errors["1"], errors["S"]) == pytest.approx((0.3, 0.02), rel=0.25)
     assert result.wall.point == "S"
     assert result.wall.forecast_years.median == pytest.approx(0.7 / 0.3, rel=0.1)
+
+
+def test_the_chance_of_the_minimum_is_a_tenth_at_the_low_life_and_a_half_at_the_median():
+    life = assess_one(LINE, YEARLY, 3).wall.forecast_years
+    results = [assess_one(LINE, YEARLY, 3, horizon=f"{years} yr") for years in (life.low, life.median)]
+    assert [result.limit_probability for result in results] == pytest.approx([0.1, 0.5], abs=0.005)
