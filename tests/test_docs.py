@@ -71,12 +71,16 @@ def test_the_table_of_units_names_every_unit():
 
 
 def test_the_readme_s_first_asset_gives_what_it_shows(tmp_path):
-    commands, shown = re.search(
-        r"```sh\n(resurs init.*?)```\s+```text\n(.*?)```", read("README.md"), re.DOTALL
-    ).groups()
+    pattern = r"```sh\n(resurs init.*?)resurs serve\n```.*?```sh\n(.*?)```\s+```text\n(.*?)```"
+    setup, commands, shown = re.search(pattern, read("README.md"), re.DOTALL).groups()
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
-        ["sh", "-ec", commands], cwd=tmp_path, env=environment, capture_output=True, text=True
+        ["sh", "-ec", setup + commands],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+        input="a long enough password\n",
     )
     assert done.returncode == 0, done.stderr
     assert shown in "".join(f"{line.rstrip()}\n" for line in done.stdout.splitlines())
