@@ -37,6 +37,7 @@ Import from the module that you need. Each gives its equations, source and limit
                       life_sample     a sample with failures that were found at inspections
                       life_curves     its survival curves and their bounds
                       weibull         the Weibull fit with likelihood-ratio bounds, on `weibull_likelihood`
+                      failure_clusters  failures that lie closer together than chance explains
                       fleet_life      the residual life that a fleet's record supports
     Any life          life_quantiles  the chance that it ends by a time, from three of its quantiles
     Life extension    full_life       when the safety factor's trend reaches 1, with bounds
