@@ -82,8 +82,8 @@ def forecast_wall(
     pooled = rows.survey <= pooled_until[points.owner]
     start, start_years, shared = _pool(rows, pooled, pool)
 
-    later = _track(points, ~pooled, rows.years, start_years, rows.value, rows.restart)
-    later = later._replace(variance=(rows.variance + rows.offset_variance)[~pooled])
+    variance = rows.variance + rows.offset_variance
+    later = _track(rows, ~pooled, start_years, rows.value, variance)
     lines = follow(start, later, ASSET_CHANGES)
     shared = Lines(*(field * (later.series.lengths == 0) for field in shared))
 
@@ -139,8 +139,7 @@ def _pool(rows: _Rows, pooled: Bools, pool: Ints) -> tuple[Lines, Floats, Lines]
     whole = common.merged()
 
     first_years = rows.years[points.first_row]
-    track = _track(points, pooled, rows.years, first_years, rows.value - movement, rows.restart)
-    track = track._replace(variance=(rows.variance + doubt)[pooled])
+    track = _track(rows, pooled, first_years, rows.value - movement, rows.variance + doubt)
     own = follow(_own_prior(whole), track, POINT_CHANGES, merge_every=4)
     own = _with_learned_chances(own, track, pool)
 
@@ -189,22 +188,25 @@ def _common_movement(rows: _Rows, pooled: Bools, pool: Ints) -> tuple[Track, Flo
     years = (mean(age) + origin[pool_of_survey])[taken]
     value = (slope[pool_of_survey] * mean(age) + shift)[taken]
     variance = ratio(mean(rows.offset_variance) + ratio(mean(rows.variance), size), coverage**2)[taken]
-    everywhere = np.ones(len(years), dtype=bool)
-    track = _track(pools, everywhere, years, pools.min(years), value, ~everywhere)
-    return track._replace(variance=variance), pools.max(years), movement, doubt
+    is_first = np.diff(pools.owner, prepend=-1) > 0
+    track = Track(pools, _intervals(pools, years, pools.min(years)), value, variance, is_first)
+    return track, pools.max(years), movement, doubt
 
 
-def _track(
-    series: Segments, kept: Bools, years: Floats, start: Floats, value: Floats, restart: Bools
-) -> Track:
-    """The kept rows. The level is new at a series' very first row."""
-    restart = restart.copy()
-    restart[series.first_row[series.lengths > 0]] = True
-    series, years = series.where(kept), years[kept]
-    before = np.roll(years, 1)
-    filled = series.lengths > 0
+def _track(rows: _Rows, kept: Bools, start: Floats, value: Floats, variance: Floats) -> Track:
+    """The kept rows, from each point's `start`. The level is new at a point's very first row."""
+    restart = rows.restart.copy()
+    restart[rows.points.first_row] = True
+    points = rows.points.where(kept)
+    return Track(
+        points, _intervals(points, rows.years[kept], start), value[kept], variance[kept], restart[kept]
+    )
+
+
+def _intervals(series: Segments, years: Floats, start: Floats) -> Floats:
+    before, filled = np.roll(years, 1), series.lengths > 0
     before[series.first_row[filled]] = start[filled]
-    return Track(series, np.maximum(years - before, 0), value[kept], np.ones(len(years)), restart[kept])
+    return np.maximum(years - before, 0)
 
 
 def _prior(count: int) -> Lines:
