@@ -162,3 +162,8 @@ def test_the_chance_of_the_minimum_is_a_tenth_at_the_low_life_and_a_half_at_the_
     life = assess_one(LINE, YEARLY, 3).wall.forecast_years
     results = [assess_one(LINE, YEARLY, 3, horizon=f"{years} yr") for years in (life.low, life.median)]
     assert [result.limit_probability for result in results] == pytest.approx([0.1, 0.5], abs=0.005)
+
+
+def test_a_life_that_ran_out_is_not_dated_at_a_sound_reading():
+    result = assess_one(LINE, YEARLY + thickness(3.2, {4: 7.0}), 3.25)
+    assert result.limit_date == at(3.2).date()

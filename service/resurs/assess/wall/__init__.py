@@ -9,7 +9,6 @@ from resurs.assess.batch import Batch
 from resurs.assess.columns import flagged, known
 from resurs.assess.finding import Condition, Finding
 from resurs.assess.mechanism import Found, Mechanism
-from resurs.assess.surveys.screened import Screened
 from resurs.assess.wall.lives import WallLives
 from resurs.assess.wall.records import corrected_series, point_records, shown_lives
 from resurs.assess.wall.steps import wall_steps
@@ -51,8 +50,7 @@ def assess_wall(batch: Batch) -> Found:
         governing.chance = chances[asset]
         governing.steps = wall_steps(lives, worst, records[worst], forecasts[asset] if is_several else None)
         yield from ((asset, findings[i]) for i in own)
-    yield from find_suspects(batch, lives.screened)
-    yield from find_suspects(batch, batch.once(Screened.hardness))
+    yield from find_suspects(batch)
 
 
 MECHANISM = Mechanism(

@@ -133,7 +133,9 @@ class WallLives:
         """By asset: when the first of its points in service reaches its minimum."""
         assets, points = self.screened.visits.assets, self.of_points
         forecast = self.screened.forecast.first_ends(self._in_service(self._judged_mm)) - self._now
-        forecast = np.fmin(forecast, [assets.min(self._in_service(row)) for row in points.forecast])
+        soonest = np.array([assets.min(self._in_service(row)) for row in points.forecast])
+        # A life that has run out is dated by its point, and so never before that point's own readings.
+        forecast = np.where(soonest <= 0, soonest, np.fmin(forecast, soonest))
         return Ends(
             forecast, np.fmin(forecast, [assets.min(self._in_service(row)) for row in points.governing])
         )

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
@@ -16,37 +17,36 @@ from resurs.results.alerts import Alert
 from resurs.results.strength import Suspect
 
 _LISTED = 20  # of one point, the newest
-_SETTLE = "If it is right, run resurs confirm {} --reason TEXT. If it is wrong, retract it in the same way."
-_REPLACED = " If the pipe was replaced, say so with resurs record."
+_WORDED = 2  # of one asset, in the alert's reason
 
 
-def find_suspects(batch: Batch, screened: Screened) -> Iterator[tuple[int, Finding]]:
-    """A finding for each point with a reading in doubt. The readings are also listed in the result."""
-    visits, found = screened.visits, screened.suspects
-    doubted = ~found.kept | counts_in_doubt(screened)
-    # A run of readings that are left out for one cause is named by its first.
-    left_out = found.gain | found.frozen
-    goes_on = left_out & np.roll(left_out, 1) & (found.frozen == np.roll(found.frozen, 1))
-    for point in flagged(visits.points.any(doubted)):
-        asset, name = int(visits.owner[point]), visits.raw.series[point].point
-        own = slice(*visits.points.start[point : point + 2])
-        suspects = [
-            _suspect(screened, point, own.start + visit)
-            for visit in flagged((doubted & ~goes_on)[own])[-_LISTED:]
-        ]
-        batch.results[asset].detail.suspects += suspects
-        several = bool(visits.raw.count[slice(*visits.raw.start[point : point + 2])].max() > 1)
-        reason = _reason(batch.assets[asset].id, suspects, several, is_gain=bool(found.gain[own].any()))
-        finding = Finding(
-            f"{visits.quantity} at {wording.point(name)}", name, group=f"suspect {visits.quantity}"
-        )
-        finding.conditions.append(Condition(Alert.READING_SUSPECT, reason))
-        yield asset, finding
+def find_suspects(batch: Batch) -> Iterator[tuple[int, Finding]]:
+    """A finding for each asset with readings in doubt. They are also listed in its result, newest first."""
+    for screened in batch.once(Screened.thickness), batch.once(Screened.hardness):
+        for asset, suspect in _suspects(screened):
+            batch.results[asset].detail.suspects.append(suspect)
+    for asset, result in enumerate(batch.results):
+        if suspects := result.detail.suspects:
+            suspects.sort(key=attrgetter("time"), reverse=True)
+            condition = Condition(Alert.READING_SUSPECT, _reason(result.asset, suspects))
+            yield asset, Finding("readings in doubt", group="suspects", conditions=[condition])
 
 
 def counts_in_doubt(screened: Screened) -> Bools:
     """By visit: it counts, but wants a second look."""
     return screened.suspects.drop | (screened.visits.disagree & ~screened.visits.readings.confirmed)
+
+
+def _suspects(screened: Screened) -> Iterator[tuple[int, Suspect]]:
+    """A run of readings that are left out for one cause is named by its first."""
+    visits, found = screened.visits, screened.suspects
+    left_out = found.gain | found.frozen
+    goes_on = left_out & np.roll(left_out, 1) & (found.frozen == np.roll(found.frozen, 1))
+    named = (~found.kept | counts_in_doubt(screened)) & ~goes_on
+    for point in flagged(visits.points.any(named)):
+        first, last = visits.points.start[point : point + 2]
+        for visit in () if visits.constants[point].retired else flagged(named[first:last])[-_LISTED:]:
+            yield int(visits.owner[point]), _suspect(screened, point, first + visit)
 
 
 def _suspect(screened: Screened, point: int, visit: int) -> Suspect:
@@ -82,17 +82,12 @@ def _suspect(screened: Screened, point: int, visit: int) -> Suspect:
     )
 
 
-def _reason(asset: str, suspects: list[Suspect], several: bool, *, is_gain: bool) -> str:
-    newest, earlier = suspects[-1], len(suspects) - 1
-    also = f" In doubt there too: {wording.counted(earlier, 'earlier reading')}." * bool(earlier)
-    selectors = (
-        asset,
-        "--quantity",
-        newest.quantity,
-        "--point",
-        newest.point,
-        "--time",
-        wording.day(newest.time),
-    )
-    settle = _SETTLE.format(shlex.join(selectors) + " --all" * several)
-    return f"{newest.reason}{also} {settle}{_REPLACED * is_gain}"
+def _reason(asset: str, suspects: list[Suspect]) -> str:
+    first, more = suspects[0], len(suspects) - _WORDED
+    sentences = [suspect.reason for suspect in suspects[:_WORDED]]
+    if more > 0:
+        sentences.append(f"The page shows {wording.counted(more, 'more reading')} in doubt.")
+    selectors = asset, "--quantity", first.quantity, "--point", first.point, "--time", wording.day(first.time)
+    sentences.append(f"Accept a true reading with resurs confirm {shlex.join(selectors)} --all --reason TEXT.")
+    sentences.append("Take back a wrong one with resurs retract, or enter a replacement with resurs record.")
+    return " ".join(sentences)
