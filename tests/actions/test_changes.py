@@ -1,8 +1,12 @@
 """Confirming, retracting, recording and acknowledging, on the asset's page and in the API."""
 
+from types import SimpleNamespace
+
 import pytest
 
+from resurs.publish.pages.readings import ReadingFilters, ReadingsTable
 from resurs.records import Selection
+from tests.support.batches import at
 from tests.support.sites import put, resurs
 from tests.support.web import AWKWARD_NAMES, PASSWORD, Page, Web, awkward_site
 
@@ -41,28 +45,28 @@ def test_ticked_readings_are_confirmed_and_the_page_waits_for_the_verdict(web):
     assert web.assess().page("/asset", id="W-7", done=1).all(tag="body")[0]["data-refresh"] == "30"
 
 
-def test_a_chart_s_link_ticks_its_one_reading(web):
-    [box] = web.page("/asset", id="W-7", quantity="crack_length", day="2024-05-15").all(name="reading")
+def test_a_chart_s_link_ticks_its_one_reading(unchanged):
+    [box] = unchanged.page("/asset", id="W-7", quantity="crack_length", day="2024-05-15").all(name="reading")
     assert "checked" in box
-    assert not any("checked" in box for box in web.page("/asset", id="W-7").all(name="reading"))
+    assert not any("checked" in box for box in unchanged.page("/asset", id="W-7").all(name="reading"))
 
 
-def test_the_table_pages_through_every_reading_newest_first(web):
+def test_the_table_pages_through_every_reading_newest_first(store):
     sensor = [
-        ("N2-101", "thickness", point, f"2024-04-{day:02}T{hour:02}:00", 9 + day / 100 + hour / 10_000)
+        ("A", "thickness", point, f"2024-04-{day:02}T{hour:02}:00", 9 + day / 100 + hour / 10_000)
         for day in range(1, 8)
         for hour in range(4)
         for point in "ab"
     ]
-    put(web.store, sensor, "sensor")
-    web.store.corrections.retract(Selection(value=9.01), "the first")
-    address, seen = "asset?id=N2-101", []
-    while address:
-        page = Page(web.get(address).text)
-        seen += [box["aria-label"] for box in page.all(name="reading")]
-        address = next((link["href"] for link in page.all(tag="a", text="Older")), None)
+    put(store, sensor, "sensor")
+    store.corrections.retract(Selection(value=9.01), "the first")
+    result = SimpleNamespace(asset="A", detail=SimpleNamespace(suspects=[]))
+    tables = [ReadingsTable.gather(store, result, ReadingFilters())]
+    while tables[-1].older:
+        tables.append(ReadingsTable.gather(store, result, ReadingFilters(after=tables[-1].older)))
+    seen = [(row.reading.point, row.reading.time) for table in tables for row in table.rows]
     newest_first = sorted(sensor, key=lambda one: one[3], reverse=True)
-    assert seen == [f"{v:.6g} mm at {p} on {time.replace('T', ' ')}" for _, _, p, time, v in newest_first]
+    assert (len(tables), seen) == (3, [(point, at(time)) for _, _, point, time, _ in newest_first])
 
 
 def test_an_acknowledgement_says_who_and_neither_clears_nor_outlasts_the_alert(web):
@@ -111,10 +115,9 @@ def test_an_event_is_recorded_and_withdrawn(web):
         (f"imports/{10**30}/undo", {}, 400, "no import number"),
     ],
 )
-def test_a_change_that_cannot_be_made_says_why_and_is_not_logged(web, route, fields, status, words):
-    answer = post(web, route, **{"reason": "why"} | fields)
+def test_a_change_that_cannot_be_made_says_why_and_is_not_logged(unchanged, route, fields, status, words):
+    answer = post(unchanged, route, **{"reason": "why"} | fields)
     assert (answer.status_code, words in answer.json()["detail"]) == (status, True), answer.text
-    assert web.api("changes")["changes"] == []
 
 
 def test_any_name_and_any_reason_stay_text(tmp_path):

@@ -93,13 +93,13 @@ def test_an_answer_is_needed_and_can_be_remembered_for_the_command(web, tmp_path
     assert values(web, asset="N2-101") == [9.6, 9.6, 9.7, 9.7]
 
 
-def test_a_column_can_be_given_its_own_date(web):
+def test_a_column_can_be_given_its_own_date(unchanged):
     text = "Line,Point,Thickness 2021,Thickness 2023\nN2-101,1,9.9,9.7\n"
-    sent = web.post("/send-file", files={"file": ("years.csv", text)})
+    sent = unchanged.post("/send-file", files={"file": ("years.csv", text)})
     assert len(Page(sent.text).all(placeholder="its date, if its own")) == 2
     fields = {"id": sent.url.params["id"], "date-0-2": "2021-03-01", "date-0-3": "2023-04-01"}
-    web.post("/check-upload", data=fields | {"role-0-2": "thickness", "role-0-3": "thickness"})
-    sample = web.api(f"uploads/{fields['id']}")["effect"]["sample"]
+    unchanged.post("/check-upload", data=fields | {"role-0-2": "thickness", "role-0-3": "thickness"})
+    sample = unchanged.api(f"uploads/{fields['id']}")["effect"]["sample"]
     assert [(one["point"], one["time"][:10]) for one in sample] == [("1", "2021-03-01"), ("1", "2023-04-01")]
 
 
@@ -112,15 +112,15 @@ def test_a_column_can_be_given_its_own_date(web):
         ({"options": {"timezone": "Mars"}}, "timezone"),
     ],
 )
-def test_a_wrong_answer_says_why_and_leaves_the_preview(web, answers, words):
-    upload = send(web, SURVEY)
-    assert words in step(web, upload, "check", **answers)["detail"]
-    assert web.api(f"uploads/{upload['id']}") == upload
+def test_a_wrong_answer_says_why_and_leaves_the_preview(unchanged, answers, words):
+    upload = send(unchanged, SURVEY)
+    assert words in step(unchanged, upload, "check", **answers)["detail"]
+    assert unchanged.api(f"uploads/{upload['id']}") == upload
 
 
 @pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n" + bytes(range(256)), b"PK\x03\x04 cut short"])
-def test_a_file_that_is_no_table_says_so(web, content, spool):
-    page = Page(web.post("/send-file", files={"file": ("x.xlsx", content)}).text)
+def test_a_file_that_is_no_table_says_so(unchanged, content, spool):
+    page = Page(unchanged.post("/send-file", files={"file": ("x.xlsx", content)}).text)
     assert "x.xlsx" in page.one(role="alert", tag="p")
     assert str(spool) not in page.text
 

@@ -22,14 +22,12 @@ def statuses(web, **options):
     return {web.post(path, json=RETRACT, **options).status_code for path in WRITING}
 
 
-def test_a_viewer_and_a_stranger_are_refused_at_every_route(web):
-    assert statuses(web.sign_in("olga")) == {403}
-    web.cookies.clear()
-    assert statuses(web, auth=("olga", PASSWORD)) == {403}
-    assert statuses(web) == statuses(web, auth=("anna", "a wrong password")) == {401, 403}
-    assert web.api("changes")["changes"] == []
-    assert len(web.api("readings")["readings"]) == 4
-    assert not web.page("/asset", id="W-7").all(name="reason")
+def test_a_viewer_and_a_stranger_are_refused_at_every_route(unchanged):
+    assert statuses(unchanged.sign_in("olga")) == {403}
+    unchanged.cookies.clear()
+    assert statuses(unchanged, auth=("olga", PASSWORD)) == {403}
+    assert statuses(unchanged) == statuses(unchanged, auth=("anna", "a wrong password")) == {401, 403}
+    assert not unchanged.page("/asset", id="W-7").all(name="reason")
 
 
 @pytest.mark.parametrize("engineer", [False, True])
@@ -51,9 +49,9 @@ def test_the_shared_password_only_reads(tmp_path, engineer):
         {"Origin": "null"},
     ],
 )
-def test_another_site_s_page_is_refused_despite_an_engineer_s_cookie(web, headers):
-    assert statuses(web, headers=headers) == {403}
-    assert {web.post(path, headers=headers).status_code for path in ("/sign-in", "/sign-out")} == {403}
+def test_another_site_s_page_is_refused_despite_an_engineer_s_cookie(unchanged, headers):
+    assert statuses(unchanged, headers=headers) == {403}
+    assert {unchanged.post(path, headers=headers).status_code for path in ("/sign-in", "/sign-out")} == {403}
 
 
 @pytest.mark.parametrize(
@@ -68,10 +66,10 @@ def test_our_own_page_is_heard_also_through_a_proxy(web, headers):
     assert web.post("/api/v1/readings/retract", json=RETRACT, headers=headers).status_code == 200
 
 
-def test_a_large_body_is_refused_whether_or_not_it_states_its_length(web):
+def test_a_large_body_is_refused_whether_or_not_it_states_its_length(unchanged):
     body = b"name=" + b"a" * 1_000_000
     form = {"Content-Type": "application/x-www-form-urlencoded"}
     for path in "/sign-in", "/record-event", "/api/v1/events":
         for content in body, iter([body]):
-            answer = web.post(path, content=content, headers=form)
+            answer = unchanged.post(path, content=content, headers=form)
             assert (answer.status_code, "1 MB at most" in answer.text) == (413, True)

@@ -5,9 +5,11 @@ from io import StringIO
 from unittest.mock import patch
 
 import pytest
+from argon2 import PasswordHasher
 from starlette.testclient import TestClient
 
 from resurs.errors import StoreUnavailableError
+from resurs.publish.access import passwords
 from resurs.publish.access.guesses import WINDOW_S, Guesses, TooManyGuessesError
 from resurs.settings import Settings
 from resurs.store import Store
@@ -17,8 +19,15 @@ from resurs.store.users import UserRole
 from tests.support.sites import PIPES, resurs
 from tests.support.web import PASSWORD, Page, Web
 
+pytestmark = pytest.mark.usefixtures("cheap_hashes")
+
 BROWSER = {"Accept": "text/html"}
 SHARED = "resurs", "for prometheus"
+
+
+@pytest.fixture
+def cheap_hashes(monkeypatch):
+    monkeypatch.setattr(passwords, "_HASHER", PasswordHasher(1, 8, 1))
 
 
 @pytest.fixture
@@ -98,12 +107,10 @@ def test_a_person_is_led_to_the_sign_in_and_back_while_a_program_is_challenged(l
             assert locked.get(path, auth=auth).status_code == 200
 
 
-@pytest.mark.parametrize(
-    "onward", ["//127.0.0.1:1/", "http://127.0.0.1:1/", "\\\\host", "../x", "?a\r\nB: c"]
-)
-def test_the_sign_in_leads_only_to_our_own_pages(locked, onward):
-    fields = {"name": "olga", "password": PASSWORD, "next": onward}
-    assert locked.post("/sign-in", data=fields, follow_redirects=False).headers["location"] == "./"
+def test_the_sign_in_leads_only_to_our_own_pages(locked):
+    for onward in "//127.0.0.1:1/", "http://127.0.0.1:1/", "\\\\host", "../x", "?a\r\nB: c":
+        fields = {"name": "olga", "password": PASSWORD, "next": onward}
+        assert locked.post("/sign-in", data=fields, follow_redirects=False).headers["location"] == "./"
 
 
 def test_without_a_shared_password_reading_stays_open(web):

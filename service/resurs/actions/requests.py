@@ -35,7 +35,7 @@ class ChosenReadings(WithReason):
     point: Name | None = Field(None, description="Only this point.")
     since: Start | None = Field(None, description="Only from this time, in UTC unless it has an offset.")
     until: End | None = Field(None, description="Only up to this time. A bare date means its end.")
-    time: Start | None = Field(None, description="Only this time, or this whole day.")
+    time: Start | None = Field(None, description="Only this time, or this whole day in UTC.")
     value: float | None = Field(None, allow_inf_nan=False, description="Only this value.")
     all: bool = Field(False, description="Go ahead though several readings match.")
 
