@@ -103,6 +103,7 @@ def test_grafanas_role_reads_the_views_and_nothing_else(stack):
             has_table_privilege(oid, 'INSERT, UPDATE, DELETE, TRUNCATE')
         FROM pg_class WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'v')"""
     with stack.database("resurs_reader", "postgres_reader") as reader:
+        assert reader.execute("SHOW statement_timeout").fetchone() == ("1min",)
         found = reader.execute(rights).fetchall()
         assert {("readings", False, False, False), ("v_readings", True, True, False)} <= set(found)
         assert all(reads == is_view and not writes for _, is_view, reads, writes in found)
