@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.monitoring import ODD, SENSOR
 from tests.support.servers import program
-from tests.support.sites import get
+from tests.support.sites import get, resurs
 
 PIPE = {"material": "St3", "pressure": "4 MPa", "radius": "50 mm", "wall": "8 mm"}
 
@@ -18,7 +18,7 @@ def reading(value, days_ago=0):
     return {"time": (datetime.now(UTC) - timedelta(days=days_ago)).isoformat(), "value": value}
 
 
-def test_a_reading_ends_as_a_notification_and_a_later_one_resolves_it(stack):
+def test_a_reading_ends_as_a_notification_and_its_retraction_resolves_it(stack):
     asset = f"thin {ODD}"
     stack.register(asset, **PIPE, min_thickness="5 mm")
 
@@ -32,7 +32,8 @@ def test_a_reading_ends_as_a_notification_and_a_later_one_resolves_it(stack):
     assert f"### {anchor}\n" in get(page)[1].lower()
     assert not stack.notified(asset, "WallBelowMinimum", "resolved")
 
-    stack.publish(f"resurs/{asset}/thickness/1", reading(7.9))
+    retracted = resurs("retract", asset, "--reason", "a slip", "-c", stack.folder / "site/resurs.toml")
+    assert retracted.code == 0, retracted.err
     stack.wait(lambda: stack.notified(asset, "WallBelowMinimum", "resolved"))
 
 

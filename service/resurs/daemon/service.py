@@ -99,7 +99,9 @@ class Daemon(ExitStack):
         service = Service(
             self.site, self.store, exporter.render, self.problems, lambda: self._reloading.fault
         )
-        self.enter_context(serving(create_app(service, pages=web), listener))
+        uploads = self.enter_context(closing(ImportProcess(self._clock, self.health)))
+        self._schedule.every(_POLL_S, uploads.end_if_idle)
+        self.enter_context(serving(create_app(service, pages=web, process=uploads), listener))
         self.enter_context(self._schedule)
         self.callback(self._stop.set)
         log.info("Serving http://%s as %s", self.address, ", ".join(self._roles))

@@ -168,6 +168,7 @@ class Inbox:
         lines += report.reject_lines()
         if report.error:
             lines.append("Mend the file, or the [csv] settings, and put it in the inbox again.")
+            lines.append("Or settle it in the browser, on the page Import.")
         elif report.rejected:
             lines.append("The other rows are stored. Put the mended file in the inbox: none is doubled.")
         return "\n".join(lines) + "\n"

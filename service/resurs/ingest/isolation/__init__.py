@@ -46,6 +46,7 @@ class ImportProcess:
         self._health = health
         self._memory_bytes = memory_bytes
         self._turn = threading.Lock()
+        self._closed = threading.Event()
         self._child: _Child | None = None
         self._used_s = 0.0
 
@@ -84,6 +85,8 @@ class ImportProcess:
                 self._turn.release()
 
     def close(self) -> None:
+        """A task in progress raises Stopping."""
+        self._closed.set()
         with self._turn:
             self._end()
 
@@ -93,7 +96,7 @@ class ImportProcess:
         self._end()
         try:
             self._child = _Child(self._memory_bytes)
-            self._child.receive(stop)  # it says when it is ready
+            self._child.receive(stop, self._closed)  # it says when it is ready
         except (OSError, ImportKilledError) as error:
             raise NoImportProcessError(f"the process that imports files cannot be started: {error}") from None
         return self._child
@@ -101,7 +104,7 @@ class ImportProcess:
     def _outcome(self, child: "_Child", stop: threading.Event, progress: Progress) -> tuple[Reply, Any]:
         while True:
             try:
-                kind, value = child.receive(stop)
+                kind, value = child.receive(stop, self._closed)
             except ImportKilledError as error:
                 raise ImportKilledError(f"its import {error}. {_ADVICE}") from None
             if kind is Reply.PROGRESS:
@@ -141,9 +144,9 @@ class _Child:
         with suppress(OSError):  # if it has died, `receive` says how
             send(self._process.stdin, request)
 
-    def receive(self, stop: threading.Event) -> tuple[Reply, Any]:
+    def receive(self, *stops: threading.Event) -> tuple[Reply, Any]:
         deadline_s = time.monotonic() + SILENCE_S
-        while not stop.is_set():
+        while not any(stop.is_set() for stop in stops):
             if time.monotonic() > deadline_s:
                 raise ImportKilledError(f"made no progress for {SILENCE_S / 60:g} minutes")
             with suppress(queue.Empty):
