@@ -88,6 +88,8 @@ def _reason(asset: str, suspects: list[Suspect]) -> str:
     if more > 0:
         sentences.append(f"The page shows {wording.counted(more, 'more reading')} in doubt.")
     selectors = asset, "--quantity", first.quantity, "--point", first.point, "--time", wording.day(first.time)
-    sentences.append(f"Accept a true reading with resurs confirm {shlex.join(selectors)} --all --reason TEXT.")
+    sentences.append(
+        f"Accept a true reading with resurs confirm {shlex.join(selectors)} --all --reason TEXT."
+    )
     sentences.append("Take back a wrong one with resurs retract, or enter a replacement with resurs record.")
     return " ".join(sentences)
