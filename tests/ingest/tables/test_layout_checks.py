@@ -30,6 +30,8 @@ SPLIT = f"asset,date,crack length,note\nW-7,{DAY},9,6\nW-7,{DAY},1.5,ok\n"
         ("Point,Metal loss\n1,3\n", SURVEY, "--unit mm or --unit %"),
         ("Point,Metal loss (%)\n1,0.79\n", SURVEY, "fractions of one"),
         ("Point,Thickness,Loss (mm)\n1,9.6,4\n", SURVEY, "more loss than the readings"),
+        (ELBOW.replace("Elbow", "Weld").replace("7.1", "7"), SURVEY, "'Weld' looks like readings"),
+        ("Point,t-min,Thickness (in)\n1,7,0.25\n", SURVEY, "may lack its unit"),
         (ELBOW, SURVEY, "'Elbow' looks like readings"),
         ("CML,15.05.2021,31.06.2023\n1,9.9,7\n", SURVEY, "'31.06.2023' looks like readings"),
         ("CML,2020,2021\n1,9.9,7\n", SURVEY, "'2020' is a year"),

@@ -14,6 +14,7 @@ from resurs.quantities import Quantity
 from resurs.units import LENGTH_MM
 
 _ROUNDING = 0.0015  # 0.394 in is a wall of 10 mm
+_MOST_WALLS = 5  # that a nominal wall or a minimum can be
 _LAST_DIGIT_MM = 0.06  # by which a rounded statistic may differ from the readings
 _LOSS_SLACK = 0.05  # of the wall, by which a stated loss may differ from the one that the readings show
 _THICKNESS = str(Quantity.THICKNESS)
@@ -117,9 +118,15 @@ def keep_credible_facts(draft: Draft) -> None:
     for column in draft.having(*FACTS):
         meaning = draft.meanings[column]
         draft.change(column, unit=meaning.unit or ("" if draft.having("unit") else unit), survey="")
-        too_large = meaning.role != "flaw_length" and np.all(
-            (draft.in_mm(column) > 5 * most_mm)[draft.sample.filled(column)]
-        )
+        plain = all(text[-1].isdigit() for text in draft.sample.texts(column))  # no cell has its own unit
+        far_over = (draft.in_mm(column) > _MOST_WALLS * most_mm)[draft.sample.filled(column)]
+        too_large = meaning.role != "flaw_length" and plain and far_over.all()
         of_nothing = not (readings if meaning.role == "flaw_length" else walls)
-        if not meaning.named and (too_large or of_nothing or not len(draft.sample.present(column))):
+        if meaning.named:
+            continue
+        if of_nothing or not len(draft.sample.present(column)):
+            draft.change(column, role="other")
+        elif too_large and meaning.role == "min_thickness" and not draft.told:
+            draft.ask(column, "is far over the wall, so its header may lack its unit", ignore="if it is no minimum")
+        elif too_large:
             draft.change(column, role="other")

@@ -182,6 +182,11 @@ def _units_alike(draft: Draft, column: int) -> list[str]:
 
 def _name_twins(draft: Draft) -> None:
     """Two columns for one series are two points, if their groups or the user say so."""
+    spread = any(draft.meanings[column].point for column in draft.guessed("value"))
+    for column in sorted(draft.added) if spread else ():
+        meaning = draft.meanings[column]
+        if meaning.role == "value" and not (meaning.point or meaning.time or meaning.quantity in ACCOMPANYING):
+            draft.change(column, point=point_named(draft.headings[column].name))
     twins: dict[object, list[int]] = {}
     for column in draft.having(*VALUE_ROLES):
         meaning = draft.meanings[column]

@@ -25,6 +25,7 @@ from resurs.settings.csv import READING_ROLES, NamedRole, TableOptions
 from resurs.tables.columns import combinations
 from resurs.tables.headers import Heading
 from resurs.tables.times import is_time
+from resurs.units import LENGTH_MM
 
 KnownPoints = Callable[[str], Collection[str]]  # an asset, to its points' folded names
 
@@ -150,6 +151,7 @@ def _choose_labels(draft: Draft) -> None:
         best = [column for column in fit if ranks[column] == min(ranks.values())]
         for column in set(columns) - set(best):
             placing = role in ("asset", "point") and draft.meanings[column].rank <= BY_WORDS
+            placing &= not _may_be_readings(draft, column)
             draft.change(column, role="place" if placing else "", why=f"it is not taken for the {role}")
         if len(best) > 1 and role != "point":
             names = " and ".join(repr(draft.headings[column].text) for column in best[:2])
@@ -189,8 +191,16 @@ def _fits(draft: Draft, column: int, timed: Sequence[HeaderMeaning], time_is_who
         draft.told and meaning.role == "point" and meaning.rank >= BY_WORDS
     ):
         return False
-    among_readings = column > min(draft.having("value"), default=column)
-    return draft.told or not among_readings or sample.is_whole(column)
+    return not _may_be_readings(draft, column)
+
+
+def _may_be_readings(draft: Draft, column: int) -> bool:
+    """As "Weld" may, if it is in mm, or stands among the readings with numbers like theirs."""
+    if draft.told or not len(draft.sample.present(column)):
+        return False
+    among = column > min(draft.having("value"), default=column)
+    alike = among and (len(draft.bare) > 1 or not draft.sample.is_whole(column))
+    return alike or LENGTH_MM.knows(draft.meanings[column].unit)
 
 
 def _rank(draft: Draft, column: int) -> tuple[bool, int, bool]:
