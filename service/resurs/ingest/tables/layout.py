@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 from resurs.errors import suggestion
 from resurs.ingest.hardness import is_scale
 from resurs.ingest.labels import find_quantity
+from resurs.ingest.tables.lexicon import concepts_of
 from resurs.ingest.tables.sections import SECTION_HEADINGS
 from resurs.ingest.tables.words import ACCOMPANYING, FACTS, HeaderMeaning, is_unit
 from resurs.quantities import Quantity
@@ -77,7 +78,12 @@ class Layout:
     @cached_property
     def points(self) -> list[int]:
         """The columns whose cells make up a point's name, the outermost first."""
-        return sorted(self.having("point"), key=lambda column: self.meanings[column].rank >= 0)
+        return sorted(self.having("point"), key=self.depth)
+
+    def depth(self, column: int) -> tuple[bool, bool, int]:
+        """In a point's name the section comes first, and the position round the pipe last."""
+        heading = self.headings[column]
+        return heading not in SECTION_HEADINGS, "position" in concepts_of(heading.name), column
 
     @cached_property
     def labelling(self) -> list[int]:

@@ -42,9 +42,9 @@ _WORDS = {
     "time": "time timestamp время",
     "asset": "asset equipment line pipeline pipe piping circuit объект* линия линии трубопровод*",
     "point": "point cml tml location loc spot точка точки место места",
-    "place": "position pos clock orientation direction quadrant component element section joint spool "
-    "fitting row ring band grid channel позици* положени* ориентаци* направлени* элемент* сечени* участ* "
-    "детал* стык* ряд пояс",
+    "position": "position pos clock orientation direction quadrant позици* положени* ориентаци* направлени*",
+    "place": "component element section joint spool fitting row ring band grid channel элемент* сечени* "
+    "участ* детал* стык* ряд пояс",
     "distance": "distance odometer chainage station elevation axial angle дистанци* расстояни* пикет* "
     "координат* отметк* угол",
     "number": "no nr num number id ref index idx record rec seq item sn номер запис*",

@@ -32,7 +32,7 @@ KnownPoints = Callable[[str], Collection[str]]  # an asset, to its points' folde
 _CANONICAL = {"asset", "quantity", "time", "value"}
 _SECTION_ROLES = dict(zip(SECTION_HEADINGS, ("place", "date", "asset"), strict=True))
 _MOST_PLACES = 50
-_OUTERMOST = -1  # the rank of a section among the parts of a point's name
+_SECTION = -1  # its rank: it is the last to join a point's name
 
 
 def is_canonical(headings: Sequence[Heading]) -> bool:
@@ -74,7 +74,7 @@ def _take_listed(draft: Draft) -> None:
     for column, heading in enumerate(draft.headings):
         if heading in _SECTION_ROLES:
             role = _SECTION_ROLES[heading] if draft.sample.filled(column).any() else "device"
-            draft.meanings[column] = HeaderMeaning(role, rank=_OUTERMOST if role == "place" else BY_WORDS + 1)
+            draft.meanings[column] = HeaderMeaning(role, rank=_SECTION if role == "place" else BY_WORDS + 1)
         elif tag := options.tags.get(heading.text) or options.tags.get(heading.name):
             said = {"unit": heading.unit, **tag}
             draft.meanings[column] = HeaderMeaning("value", named=True)._replace(**said)  # type: ignore[arg-type]
@@ -266,7 +266,7 @@ def rows_told_apart(layout: Layout, sample: Sample, column: int) -> Ints:
 def _is_known_with(draft: Draft, column: int, known_points: KnownPoints) -> bool:
     """Whether earlier surveys named their points with this column, though this one would not need it."""
     layout, cells = draft.layout, draft.sample.chunk.columns
-    joined = sorted([*layout.points, column], key=lambda i: (draft.meanings[i].rank >= 0, i))
+    joined = sorted([*layout.points, column], key=layout.depth)
     assets = draft.having("asset")
     rows = combinations([cells[i] for i in (*assets, *joined)])[0]
     named = ((row[0] if assets else draft.options.asset, row[len(assets) :]) for row in rows)

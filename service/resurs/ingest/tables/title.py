@@ -61,13 +61,14 @@ class Title:
 
 
 def read_title(rows: Sequence[Row], words: ReadingWords, register: Register) -> Title:
-    title = Title()
+    title, of_survey = Title(), []
     for label, cell in _labelled(rows):
         text = f"{label}, {cell}" if label else cell
         concepts = concepts_of(text)
         title.assets += filter(None, [asset_named(cell, register)])
         title.mentioned += assets_in(cell, register)
         title.dates += dates_in(text)
+        of_survey += dates_in(text) if concepts & {"inspection", "measured"} else []
         of_readings = _OF_READINGS.search(text) or concepts & {"thickness", "hardness", "crack", "measured"}
         (title.units if of_readings and not _FIGURE.fullmatch(cell) else title.other_units).extend(
             units_in(text)
@@ -78,6 +79,7 @@ def read_title(rows: Sequence[Row], words: ReadingWords, register: Register) -> 
             if words.meaning(words.heading(name)).role in FACTS:
                 title.facts[name] = figure[2]
     title.other_units += (unit for row in rows for unit in units_in(", ".join(filter(None, row))))
+    title.dates = of_survey or title.dates
     title.caption = next((" ".join(filter(None, row)) for row in reversed(rows) if any(row)), "")[:60]
     for found in (title.assets, title.mentioned, title.dates, title.units, title.quantities):
         found[:] = dict.fromkeys(found)

@@ -184,7 +184,7 @@ class ReadingWords(Vocabulary):
             if is_unit(heading.text) and not said.quantity:
                 concepts, said = frozenset(), HeaderMeaning(unit=heading.text)
             above, group = self._parts(self.heading(heading.group))
-            if (concepts or any(said)) and UNKNOWN not in above and not above & {"point", "place", "other"}:
+            if (concepts or any(said)) and UNKNOWN not in above and not above & {"point", "place", "position", "other"}:
                 concepts |= above
                 said = HeaderMeaning._make(mine or its for mine, its in zip(said, group, strict=True))
         said = said._replace(survey=_survey(concepts) or said.survey, measured="measured" in concepts)
@@ -275,7 +275,7 @@ def _label(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | Non
         return None
     if "point" in concepts or ("number" in concepts and concepts & {"crack", "flaw", "pit"}):
         return HeaderMeaning("point", rank=BY_WORDS)
-    if "place" in concepts:
+    if concepts & {"place", "position"}:
         return HeaderMeaning("place")
     if concepts - {"number", "inspection"} == {"asset"}:
         return HeaderMeaning("asset", rank=BY_WORDS)
