@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from resurs.errors import suggestion
@@ -11,11 +11,13 @@ from resurs.ingest.hardness import is_brinell, to_brinell
 from resurs.quantities import Quantity
 from resurs.records import Series
 from resurs.register.assets import Asset, Register
-from resurs.register.names import checked_name, tidy
+from resurs.register.names import MAX_NAME_LENGTH, checked_name, tidy
 from resurs.tables.cells import is_gap
 
 _MOST_WALLS = 5  # a slipped decimal point would otherwise make a thin wall look sound
 _SHOWN = 60
+
+_checked_name = lru_cache(maxsize=4096)(checked_name)  # the labels of a file share their assets and points
 
 
 class Label(NamedTuple):
@@ -65,7 +67,7 @@ def meaning_of(label: Label, register: Register) -> Meaning:
 
 def _name(role: str, text: str) -> str:
     try:
-        return checked_name(text)
+        return _checked_name(text) if len(text) <= MAX_NAME_LENGTH else checked_name(text)
     except ValueError as error:
         raise ValueError(f"{role}: {error}") from None
 

@@ -20,7 +20,8 @@ POINTS = {
         {"Отвод/1/12 ч": 9.8, "Отвод/1/6 ч": 6.1, "Труба/1/12 ч": 9.7, "Труба/1/6 ч": 9.1},
     ),
     "a title of labels": (
-        f"Thickness report\nLine No:,W-7,,Date:,{DAY}\nNext inspection:,2028-05-15\nTML,0°,90°,Min\n1,9.8,8.1,8.1\n",
+        f"Thickness report\nLine No:,W-7,,Date:,{DAY}\nNext inspection:,2028-05-15\n"
+        "TML,0°,90°,Min\n1,9.8,8.1,8.1\n",
         {},
         {"1/0°": 9.8, "1/90°": 8.1},
     ),
@@ -29,7 +30,11 @@ POINTS = {
         {},
         {"1": 9.6},
     ),
-    "a grid under a title": ("Thickness grid (in)\n,1,2\nA,0.375,0.25\n", SURVEY, {"A/1": 9.525, "A/2": 6.35}),
+    "a grid under a title": (
+        "Thickness grid (in)\n,1,2\nA,0.375,0.25\n",
+        SURVEY,
+        {"A/1": 9.525, "A/2": 6.35},
+    ),
     "a grid by distance": ("Axial (mm),12:00,3:00\n50,9.9,6.6\n", WALLS, {"50/12:00": 9.9, "50/3:00": 6.6}),
     "tables side by side": (
         "Elbow,,,Tee,\nPoint,Thickness,,Point,Thickness\n1,9.6,,1,6.1\n",
@@ -47,7 +52,10 @@ POINTS = {
         {"Elbow/Inlet/1": 9.6, "Elbow/Outlet/1": 9.5, "Tee/Inlet/1": 6.1},
     ),
     "sheets with the same points": (
-        {name: [["Asset", "CML", "Thickness"], ["W-7", 1, wall]] for name, wall in (("Elbow", 9), ("Tee", 6))},
+        {
+            name: [["Asset", "CML", "Thickness"], ["W-7", 1, wall]]
+            for name, wall in (("Elbow", 9), ("Tee", 6))
+        },
         {"time": DAY},
         {"Elbow/1": 9, "Tee/1": 6},
     ),
@@ -123,7 +131,9 @@ def test_two_surveys_in_a_row_have_their_own_dates(tmp_path, header):
 
 
 def test_the_conditions_and_a_cracks_depth_are_readings(tmp_path):
-    text = "Crack No,Length (mm),Depth (mm),Temp (°F),Pressure (bar),Design pressure (bar)\nc,12,2,68,200,250\n"
+    text = (
+        "Crack No,Length (mm),Depth (mm),Temp (°F),Pressure (bar),Design pressure (bar)\nc,12,2,68,200,250\n"
+    )
     found = {reading[1]: reading[4] for reading in read(tmp_path, text, **SURVEY).readings}
     assert found == {"crack_length": 12, "crack_depth": 2, "temperature": 20, "pressure": 20}
 
@@ -163,7 +173,10 @@ def test_a_status_between_two_readings_is_that_of_the_first(tmp_path):
 def test_named_values_are_read_whatever_stands_beside_them(tmp_path):
     text = "CML,Position,UT,Foo,Status,Temperature\n1,top,9.6,3.1,Good,20\n1,bottom,6.1,2,Bad,20\n"
     found = read(tmp_path, text, columns={"thickness": "UT"}, **SURVEY)
-    assert ([reading[2:] for reading in found.readings], found.rejects) == ([("1", DAY, 6.1), ("1", DAY, 9.6)], [])
+    assert ([reading[2:] for reading in found.readings], found.rejects) == (
+        [("1", DAY, 6.1), ("1", DAY, 9.6)],
+        [],
+    )
     notes = " ".join(found.report.notes)
     assert "--column +point=Position" in notes
     assert "--column status=Status" in notes

@@ -55,7 +55,16 @@ def test_the_option_in_a_question_settles_it_once(run):
 
 
 def test_a_saved_layout_keeps_no_asset_and_no_time(run):
-    run("Point,UT\n1,9.6\n", "--asset", "W-7", "--time", "2021-05-15", "--quantity", "thickness", "--save-layout")
+    run(
+        "Point,UT\n1,9.6\n",
+        "--asset",
+        "W-7",
+        "--time",
+        "2021-05-15",
+        "--quantity",
+        "thickness",
+        "--save-layout",
+    )
     asked = run("Point,UT\n1,9.5\n").err
     assert re.findall(r"nothing gives the (\w+)", asked) == ["asset", "time"]
 

@@ -29,6 +29,7 @@ class Draft:
     told: bool = False
     added: set[int] = field(default_factory=set)  # columns that the user has named with +
     questions: list[Question] = field(default_factory=list)
+    _registered: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def layout(self) -> Layout:
@@ -80,7 +81,9 @@ class Draft:
         return self.sample.numbers(column) * LENGTH_MM.size(next(filter(LENGTH_MM.knows, units)))
 
     def registered(self, constant: str) -> Floats:
-        return registered(self.layout, self.sample, self.register, constant)
+        if constant not in self._registered:
+            self._registered[constant] = registered(self.layout, self.sample, self.register, constant)
+        return self._registered[constant]
 
 
 def registered(layout: Layout, sample: Sample, register: Register, constant: str) -> Floats:

@@ -58,8 +58,8 @@ def _nominal_mm(draft: Draft) -> Floats:
 
 def explain_figures(draft: Draft) -> None:
     """A minimum, an average or a loss is harmless only if it says nothing worse than the readings do."""
-    limit_mm = draft.registered("min_thickness_mm")
     for column in draft.having("least"):
+        limit_mm = draft.registered("min_thickness_mm")
         found_mm, meaning = draft.in_mm(column), draft.meanings[column]
         rows = np.isfinite(found_mm)
         constant = rows.sum() > 1 and np.ptp(found_mm[rows]) == 0 and not np.any(found_mm < limit_mm)
@@ -111,6 +111,8 @@ def _explain_loss(draft: Draft, column: int, thinnest_mm: Floats) -> None:
 
 def keep_credible_facts(draft: Draft) -> None:
     """A "Nominal" of 150 beside walls of 9 mm is a pipe's size."""
+    if not draft.having(*FACTS):
+        return
     readings = [i for i in draft.having(*VALUE_ROLES) if draft.meanings[i].quantity not in ACCOMPANYING]
     walls = [*draft.walls, *draft.having("metal_loss")]
     unit = next((draft.meanings[i].unit for i in walls if LENGTH_MM.knows(draft.meanings[i].unit)), "")
@@ -127,6 +129,8 @@ def keep_credible_facts(draft: Draft) -> None:
         if of_nothing or not len(draft.sample.present(column)):
             draft.change(column, role="other")
         elif too_large and meaning.role == "min_thickness" and not draft.told:
-            draft.ask(column, "is far over the wall, so its header may lack its unit", ignore="if it is no minimum")
+            draft.ask(
+                column, "is far over the wall, so its header may lack its unit", ignore="if it is no minimum"
+            )
         elif too_large:
             draft.change(column, role="other")

@@ -22,7 +22,7 @@ from resurs.tables.columns import Chunk, Column
 from resurs.tables.headers import HEAD_ROWS
 from resurs.tables.reader import Table
 
-_SAMPLE_ROWS = 10_000  # from which roles are decided. Every later row is checked against them.
+_SAMPLE_ROWS = 5000  # from which roles are decided. Every later row is checked against them.
 
 
 @dataclass

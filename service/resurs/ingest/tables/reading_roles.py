@@ -185,7 +185,9 @@ def _name_twins(draft: Draft) -> None:
     spread = any(draft.meanings[column].point for column in draft.guessed("value"))
     for column in sorted(draft.added) if spread else ():
         meaning = draft.meanings[column]
-        if meaning.role == "value" and not (meaning.point or meaning.time or meaning.quantity in ACCOMPANYING):
+        if meaning.role == "value" and not (
+            meaning.point or meaning.time or meaning.quantity in ACCOMPANYING
+        ):
             draft.change(column, point=point_named(draft.headings[column].name))
     twins: dict[object, list[int]] = {}
     for column in draft.having(*VALUE_ROLES):

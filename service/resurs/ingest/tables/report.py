@@ -96,19 +96,19 @@ class Report:
         self._remark_count += len(parsed.remarks[_LISTED:])
         labels = parsed.candidates.labels
         used = np.flatnonzero(np.bincount(parsed.candidates.index)).tolist()
-        for asset in dict.fromkeys(labels[i].asset for i in used):
+        assets = dict.fromkeys(labels[i].asset for i in used)
+        for asset in assets:
             if asset and asset not in self._unregistered:
                 self._unregistered[asset] = (found := register.find(asset)) is None
                 self.assets.update([found.id] if found else [])
-        memory.recall_points(self._unregistered)
-        for asset, point in dict.fromkeys(
-            (labels[i].asset, labels[i].point) for i in used if memory.points(labels[i].asset)
-        ):
-            if point and fold(point) not in memory.points(asset) and len(self._new_points) <= _LISTED:
-                nearest = _nearest(point, memory.points(asset).values())
-                self._new_points[asset, point] = (
-                    f"{asset} has had no point {point[:60]!r}. The nearest is {nearest!r}"
-                )
+        memory.recall_points(assets)
+        known = {asset: points for asset in assets if (points := memory.points(asset))}
+        for asset, _, point, _ in (labels[i] for i in used if labels[i].asset in known):
+            is_new = point and fold(point) not in known[asset] and (asset, point) not in self._new_points
+            if is_new and len(self._new_points) <= _LISTED:
+                nearest = _nearest(point, known[asset].values())
+                text = f"{asset} has had no point {point[:60]!r}. The nearest is {nearest!r}"
+                self._new_points[asset, point] = text
 
     def _note_remark(self, place: str, cells: Sequence[str]) -> None:
         self._remark_count += 1

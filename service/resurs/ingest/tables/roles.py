@@ -248,7 +248,9 @@ def _name_grid_rows(draft: Draft, values: Sequence[int]) -> None:
 def rows_told_apart(layout: Layout, sample: Sample, column: int) -> Ints:
     """Two rows that would be readings of one point and time, though this column differs in them."""
     cells, values = sample.chunk.columns, [value.column for value in layout.readings]
-    role, texts = layout.meanings[column].role, len(np.unique(cells[column].codes))
+    role, texts = layout.meanings[column].role, np.count_nonzero(np.bincount(cells[column].codes))
+    if texts < 2:
+        return np.zeros(0, dtype=np.int64)
     # A day's readings of a point are assessed as one, so a few places that were read minutes apart count.
     is_name = role == "place" or (layout.points and role != "remark" and not len(sample.present(column)))
     by_day = is_name and texts <= _MOST_PLACES and not (sample.is_counter(column) and not layout.points)

@@ -46,12 +46,11 @@ class Labeller:
         asset, quantity, unit, tag, *parts = cells
         tagged = options.tags.get(tag, {})
         quantity = tagged.get("quantity") or value.quantity or quantity or options.quantity
-        parts = [part for part in (*parts, value.point) if part and not is_gap(part)]
-        point = "/".join(parts) or options.point
+        point = _joined(*parts, value.point) or options.point
         if self.layout.prefix:
             point = f"{self.layout.prefix}/{point}".rstrip("/")
-        if not unit or is_gap(unit) or (value.quantity and not suits(unit, quantity)):
-            unit = value.unit or (options.unit if suits(options.unit, quantity) else "")
+        if not _is_unit_of(value.quantity, unit):
+            unit = value.unit or (options.unit if options.unit and suits(options.unit, quantity) else "")
         asset = value.asset or (asset if asset.strip("-–—") else options.asset)
         label = Label(asset, quantity, point, unit)
         if not (options.rename or tagged):
@@ -60,6 +59,16 @@ class Labeller:
             role: names.get(text := getattr(label, role), text) for role, names in options.rename.items()
         }
         return label._replace(**renamed | tagged)
+
+
+@lru_cache(maxsize=1024)
+def _joined(*parts: str) -> str:
+    return "/".join(part for part in parts if not is_gap(part))
+
+
+@lru_cache(maxsize=1024)
+def _is_unit_of(quantity: str, cell: str) -> bool:
+    return not is_gap(cell) and suits(cell, quantity)
 
 
 @lru_cache(maxsize=1024)

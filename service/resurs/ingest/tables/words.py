@@ -184,7 +184,11 @@ class ReadingWords(Vocabulary):
             if is_unit(heading.text) and not said.quantity:
                 concepts, said = frozenset(), HeaderMeaning(unit=heading.text)
             above, group = self._parts(self.heading(heading.group))
-            if (concepts or any(said)) and UNKNOWN not in above and not above & {"point", "place", "position", "other"}:
+            if (
+                (concepts or any(said))
+                and UNKNOWN not in above
+                and not above & {"point", "place", "position", "other"}
+            ):
                 concepts |= above
                 said = HeaderMeaning._make(mine or its for mine, its in zip(said, group, strict=True))
         said = said._replace(survey=_survey(concepts) or said.survey, measured="measured" in concepts)
