@@ -1,8 +1,8 @@
 """Clusters of failures that a Weibull law misses, and the life that they leave.
 
 A run of failures is a cluster if it passes two tests. It has more failures than the law can explain, even
-allowing for the number of runs that were looked at. And it shows, at the confidence, that fewer than γ
-survive it. The rule is our own; the first test is a Poisson scan.
+allowing for the number of runs that were looked at. And fewer than the share γ survive it.
+The rule is our own; the first test is a Poisson scan.
 """
 
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ from resurs.methods.weibull import Weibull
 
 LEAST_FAILURES = 3
 
-_FALSE_CLUSTERS = 0.01  # the chance of one at each length of run, in a sample that follows the law
+_FALSE_CLUSTERS = 0.05  # the chance of one at each length of run, in a sample that follows the law
 _WIDEST_FIRST_GAP = 2.0  # times the run's mean gap
 _PIECES = 16
 
@@ -37,7 +37,7 @@ class Clusters:
     @classmethod
     def of(cls, sample: LifeSample, law: Weibull, confidence: float) -> Self:
         """Set a sample against its likeliest law. `confidence` lies between 0.5 and 1."""
-        rows = _spread(sample, float(law.shape))
+        rows = _spread(sample, max(float(law.shape), 1.0))
         steps = np.flatnonzero((rows.failures > 0) & (rows.time > 0))
         law_hazard = np.diff(np.minimum(law.hazard(rows.time), 1e100), prepend=0)
         columns = (
@@ -81,16 +81,15 @@ class Clusters:
         """By row. The runs that are tried grow by about half each time."""
         last_row = len(self.time) - 1
         before = np.arange(last_row)[:, None]
-        lengths = np.unique(np.ceil(1.5 ** np.arange(np.log(last_row + 1) / np.log(1.5) + 1))).astype(
-            np.int64
-        )
+        powers = np.arange(np.log(last_row + 1) / np.log(1.5) + 1)
+        lengths = np.unique(np.ceil(1.5**powers)).astype(np.int64)
         found = np.zeros(len(self.time), dtype=bool)
         for block in np.array_split(before, last_row // 20_000 + 1):
             until = np.minimum(block + lengths, last_row)
             count = self.failures[until] - self.failures[block]
             expected = self.expected[until] - self.expected[block + 1]
             is_candidate = (count >= LEAST_FAILURES) & (count - 1 > expected)
-            is_candidate &= self._hazard_bound(block, until, side=-1) > -np.log(gamma)
+            is_candidate &= self.hazard[until] - self.hazard[block] > -np.log(gamma)
             # A lone failure long before a cluster is no part of it.
             first_gap = self.expected[np.minimum(block + 2, until)] - self.expected[block + 1]
             is_candidate &= first_gap * (count - 1) <= _WIDEST_FIRST_GAP * expected
@@ -105,19 +104,22 @@ class Clusters:
         low, high = before, np.full_like(before, len(self.time) - 1)
         while np.any(high - low > 1):
             middle = (low + high + 1) // 2
-            ended = self._hazard_bound(before, middle, side=+1) > -np.log(gamma)
+            ended = self._most_hazard(before, middle) > -np.log(gamma)
             low, high = np.where(ended, low, middle), np.where(ended, middle, high)
         return high
 
-    def _hazard_bound(self, before: Ints, until: Ints, side: int) -> Floats:
-        """Of the hazard between two rows, by Wilson and Hilferty's approximation for a Poisson count."""
+    def _most_hazard(self, before: Ints, until: Ints) -> Floats:
+        """Its upper bound between two rows, by Wilson and Hilferty's approximation for a Poisson count."""
         count = np.maximum(self.failures[until] - self.failures[before], 1)
-        cube_root = 1 - 1 / (9 * count) + side * ndtri(self.confidence) / (3 * np.sqrt(count))
+        cube_root = 1 - 1 / (9 * count) + ndtri(self.confidence) / (3 * np.sqrt(count))
         return (self.hazard[until] - self.hazard[before]) * cube_root**3
 
 
 def _spread(sample: LifeSample, shape: float) -> Lifetimes:
-    """With each found failure in pieces across its interval, so that an inspection is no cluster."""
+    """With each found failure in pieces across its interval, so that an inspection is no cluster.
+
+    A shape under 1 would put them all at the start, where no inspection has shown them to be.
+    """
     if not sample.found_failures:
         return sample.latest
     found = sample.found

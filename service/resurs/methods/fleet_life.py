@@ -25,12 +25,14 @@ from resurs.methods.weibull import (
     fit_weibull,
     likelihood_drop,
 )
+from resurs.methods.weibull_likelihood import Likelihood
 
 ASSUMED_SHAPES = (0.8, 4.0)  # from mild early failure to steep wear-out
-FAILURES_TO_FIT = 3  # fewer tell no shape
+FAILURES_TO_FIT = 3  # fewer tell no shape, but for a steep pair
 REACH = 1.5  # no life ends later than this many times the oldest age seen
 
 _SHAPE_GRID = np.geomspace(*ASSUMED_SHAPES, 17)
+_STEEP_SHAPES = np.geomspace(ASSUMED_SHAPES[1], SHAPE_LIMITS[1], 17)
 _REJECTING_DROP = likelihood_drop(0.975)
 
 
@@ -120,7 +122,7 @@ def fleet_bound(sample: LifeSample, confidence: float = 0.9, shape: float | None
     """
     if not sample.has_served:
         return None
-    fit = fit_weibull(sample) if sample.failures >= FAILURES_TO_FIT else None
+    fit = fit_weibull(sample) if sample.failures >= FAILURES_TO_FIT or _is_steep_pair(sample) else None
     drop = likelihood_drop(confidence, sample.failures)
     shape_fit = fit if fit and _tells_shape(sample, fit, drop) else None
     likeliest = None
@@ -128,7 +130,7 @@ def fleet_bound(sample: LifeSample, confidence: float = 0.9, shape: float | None
         basis, laws = ShapeBasis.STATED, assumed_shape_bound(sample, shape, confidence)
         likeliest = fit_scale(sample, shape)
     elif shape_fit:
-        basis, laws = ShapeBasis.FITTED, _with_wear_out(shape_fit.admitted(drop), sample, confidence)
+        basis, laws = ShapeBasis.FITTED, _fitted_laws(shape_fit, drop, sample, confidence)
         likeliest = shape_fit.likeliest if shape_fit.is_determined else None
     else:
         basis, laws = ShapeBasis.ASSUMED, assumed_shape_bound(sample, _SHAPE_GRID, confidence)
@@ -138,18 +140,35 @@ def fleet_bound(sample: LifeSample, confidence: float = 0.9, shape: float | None
     return FleetBound(basis, laws, shape_fit, likeliest, sample.oldest_sound, clusters)
 
 
+def _is_steep_pair(sample: LifeSample) -> bool:
+    """Whether two failures rule out every assumed shape, as when they befell the only units to get so far."""
+    if sample.failures != 2:
+        return False
+    levels = Likelihood(sample).profile(_STEEP_SHAPES)
+    return bool(levels.max() - levels[0] > _REJECTING_DROP)
+
+
 def _tells_shape(sample: LifeSample, fit: WeibullFit, drop: float) -> bool:
     """Units that were each inspected once, at much the same age, rule out no shape at all."""
     return not sample.found_failures or bool(fit.rules_out(SHAPE_LIMITS, drop).any())
 
 
-def _with_wear_out(admitted: Weibull, sample: LifeSample, confidence: float) -> Weibull:
-    """These laws and the steepest assumed one, since early failures do not rule out wear-out.
+def _fitted_laws(fit: WeibullFit, drop: float, sample: LifeSample, confidence: float) -> Weibull:
+    """Those that the fit admits, and others for what a fit of early failures cannot rule out."""
+    laws = [fit.admitted(drop), _wear_out(sample, confidence)]
+    if sample.found_failures and fit.likeliest.shape < 1:
+        # Such a fit puts each found failure early in its interval, but it may as well have come late.
+        laws.append(assumed_shape_bound(sample, 1.0, confidence))
+    return Weibull(*map(np.concatenate, zip(*laws, strict=True)))
 
-    That one allows for the most failures that are too few to fit. So the first fit does not lengthen the life
+
+def _wear_out(sample: LifeSample, confidence: float) -> Weibull:
+    """The steepest assumed law, since early failures do not rule out wear-out.
+
+    It allows for the most failures that are too few to fit. So the first fit does not lengthen the life
     of an old unit.
     """
     steepest = np.array(ASSUMED_SHAPES[1:])
     exposure = sample.count @ (sample.last_sound**steepest - sample.entry**steepest)
     scale = (exposure / gammaincinv(FAILURES_TO_FIT, confidence)) ** (1 / steepest)
-    return Weibull(np.append(admitted.shape, steepest), np.append(admitted.scale, scale))
+    return Weibull(steepest, scale)
