@@ -62,23 +62,54 @@ def test_an_asset_that_outlived_all_its_sisters_is_not_called_safe():
     assert "FleetRiskHigh" in result.alerts
 
 
-@pytest.mark.parametrize(("failed", "alerts"), [(1, []), (2, ["FleetRiskHigh"]), (5, ["FleetRiskHigh"])])
-def test_flat_readings_do_not_hide_the_failures_of_sisters(failed, alerts):
+FLAT = [("V", "thickness", "a", time, 7.1) for time in (-5, 0)]
+MEASURED = {"min_thickness": "5 mm"}
+
+
+@pytest.mark.parametrize("failed", [1, 2, 5])
+def test_flat_readings_do_not_hide_the_failures_of_sisters(failed):
     sisters = [valve(f"S{i}", -12) for i in range(5)]
     history = [event(f"S{i}", "failed", time) for i, time in enumerate([-4, -3, -2, -1.5, -1][:failed])]
-    readings = [("V", "thickness", "a", time, 7.1) for time in (-5, 0)]
-    result = assess([*sisters, valve("V", -12, min_thickness="5 mm")], readings, 0, events=history)["V"]
-    assert result.alerts == alerts
-    assert result.governed_by != "fleet record"
+    result = assess([*sisters, valve("V", -12, **MEASURED)], FLAT, 0, events=history)["V"]
+    assert result.alerts == (["ResidualLifeLow", "FleetRiskHigh"] if failed > 1 else [])
+    assert (result.residual_life_years < 1) == (result.governed_by == "fleet record") == (failed > 1)
+
+
+def test_a_measured_asset_is_told_what_its_kind_supports():
+    sisters = [valve(f"S{i}", -12) for i in range(99)]
+    history = [event("S0", "failed", -8), event("S1", "failed", -3)]
+    result = assess([*sisters, valve("V", -12, **MEASURED)], FLAT, 0, events=history)["V"]
+    assert (result.status, result.governing_mechanism) == ("ok", "wall")
+    assert any(note.startswith(result.fleet.basis) for note in result.notes)
+
+
+@pytest.mark.parametrize("undated", ["S", "V", "SV"])
+@pytest.mark.parametrize(("failed", "status"), [(1, "ok"), (5, "unknown")])
+def test_missing_dates_do_not_hide_the_failures_of_sisters(undated, failed, status):
+    assets = [*(valve(f"S{i}", -12) for i in range(5)), valve("V", -12, **MEASURED)]
+    assets = [asset | {"in_service": None} if asset["id"][0] in undated else asset for asset in assets]
+    history = [event(f"S{i}", "failed", -1 - i) for i in range(failed)]
+    result = assess(assets, FLAT, 0, events=history)["V"]
+    assert result.status == status
+    assert status == "ok" or "in_service" in result.reasons["NotAssessed"]
+
+
+def test_a_record_that_leaves_out_its_failures_supports_no_long_life():
+    """The register has the dates of the units that are in place now, and not of those that failed."""
+    assets = [valve(f"S{i}", -12) for i in range(50)]
+    history = [event(f"S{i}", type, -12) for i in range(1, 20) for type in ("failed", "replaced")]
+    result = assess(assets, [], 0, events=history)["S0"]
+    assert result.status == "unknown"
+    assert "19 failures" in result.reasons["NotAssessed"]
 
 
 def test_the_alert_clears_only_with_a_margin():
     def among(units, after=()):
         fleet = [valve(f"S{i}", -12) for i in range(units)]
-        history = [event(name, "failed", -0.1) for name in ("S1", "S2")]
+        history = [event("S1", "failed", -0.1), event("S2", "failed", -3)]
         return assess(fleet, [], 0, events=history, after=after)["S0"]
 
-    # With two failures at the age of 12, it takes 39 units to support a year, and 51 for 1.25.
+    # With these two failures, it takes 40 units to support a year, and 52 for 1.25.
     raised = among(30)
     results = raised, among(45), among(45, [raised]), among(60, [raised])
     assert ["FleetRiskHigh" in result.alerts for result in results] == [True, False, True, False]

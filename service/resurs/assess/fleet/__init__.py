@@ -24,7 +24,10 @@ _LEAST_WITHOUT_FAILURES_YEARS = 0.1
 
 
 def assess_fleet(batch: Batch) -> Found:
-    """Give each asset of a kind the life left at its age. It governs where nothing else is watched."""
+    """Give each asset of a kind the life left at its age.
+
+    It counts among the asset's lives if nothing is measured, or if failures leave it short.
+    """
     fleets = batch.given(Fleets).by_kind
     groups: defaultdict[tuple[str, float], list[tuple[int, float]]] = defaultdict(list)
     for i, asset in enumerate(batch.assets):
@@ -35,7 +38,9 @@ def assess_fleet(batch: Batch) -> Found:
             groups[asset.kind, batch.results[i].gamma].append((i, age))
         elif not _is_measured(batch, i):
             yield i, Finding(_SUBJECT, conditions=[Condition(Alert.NOT_ASSESSED, words.NO_AGE)])
-        elif fleets.get(asset.kind, Fleet()).failures:
+        elif (fleet := fleets.get(asset.kind, Fleet())).all_failures >= _FAILURES_TO_ALERT:
+            yield i, Finding(_SUBJECT, conditions=[Condition(Alert.NOT_ASSESSED, words.NO_AGE_FOR_RISK)])
+        elif fleet.all_failures:
             yield i, Finding(_SUBJECT, notes=[words.NO_AGE_FOR_RISK])
     for (kind, gamma), members in groups.items():
         fleet = fleets.get(kind, Fleet())
@@ -134,15 +139,21 @@ def _finding(batch: Batch, i: int, life: FleetLife, chance: float | None, fleet:
     )
 
     clear_years = (1 + Alert.FLEET_RISK_HIGH.margin) * low_years
-    if years is not None and life.failures >= _FAILURES_TO_ALERT and years < clear_years:
-        reason = words.risk(life, is_measured)
-        finding.conditions.append(Condition(Alert.FLEET_RISK_HIGH, reason, raise_if=years < low_years))
-        finding.chance = chance
-    if not is_measured and years is None:
-        finding.cannot_assess(words.too_short(life))
-    if not is_measured and years is not None:
+    can_alert = life.failures >= _FAILURES_TO_ALERT
+    is_short = can_alert and years is not None and years < clear_years
+    if years is not None and (is_short or not is_measured):
         finding.life, finding.chance = Life(years), chance
         finding.notes += words.notes(life, fleet.shape, low_years)
-    if fleet.left_out and (fleet.undated_failures or not is_measured):
+    elif not is_measured:
+        finding.cannot_assess(words.too_short(life))
+    elif can_alert:
+        finding.notes.append(words.risk(life, is_measured))
+    if is_short:
+        reason = words.risk(life, is_measured)
+        finding.conditions.append(Condition(Alert.FLEET_RISK_HIGH, reason, finding.rank[1] < low_years))
+
+    if fleet.is_patchy and (fleet.all_failures >= _FAILURES_TO_ALERT or not is_measured):
+        finding.cannot_assess(f"{fleet.left_out} {words.GIVE_DATES}")
+    elif fleet.left_out and (fleet.undated_failures or not is_measured):
         finding.notes.append(fleet.left_out)
     return finding

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 
@@ -31,16 +32,33 @@ class Fleet:
     undated_units: int = 0  # left out, for want of a date of entry into service
     undated_failures: int = 0
     shape: float | None = None  # as stated
+    confidence: float = 0.9
     sample: LifeSample | None = None  # None until a unit with a date has entered service
     # These are None too for a lone unit that has not failed: it is no fleet.
     curves: LifeCurves | None = None
-    outline: SurvivalCurve | None = None
     bound: FleetBound | None = None
     fits_badly: bool = False
 
     @property
     def failures(self) -> int:
         return self.sample.failures if self.sample else 0
+
+    @property
+    def all_failures(self) -> int:
+        return self.failures + self.undated_failures
+
+    @property
+    def is_patchy(self) -> bool:
+        """Whether it leaves out at least as many failures as it holds."""
+        return self.undated_failures >= max(self.failures, 1)
+
+    @cached_property
+    def outline(self) -> SurvivalCurve | None:
+        if self.curves is None:
+            return None
+        ages = self.curves.likeliest.outline(_CURVE_POINTS)
+        probability, low, high = np.round(self.curves.probability(ages, self.confidence), 4).tolist()
+        return SurvivalCurve(age_years=ages.round(4).tolist(), probability=probability, low=low, high=high)
 
     @property
     def left_out(self) -> str | None:
@@ -98,11 +116,11 @@ def _fleet(units: Sequence[Unit], shape: float | None, confidence: float, as_of:
     )
     if dated == 1 and not sample.failures:
         return fleet
-    curves, bound = life_curves(sample), fleet_bound(sample, confidence, shape)
+    bound = fleet_bound(sample, confidence, shape)
     return replace(
         fleet,
-        curves=curves,
-        outline=_outline(curves, confidence),
+        confidence=confidence,
+        curves=life_curves(sample),
         bound=bound,
         fits_badly=bool(bound and bound.likeliest and fits_badly(bound.likeliest, sample)),
     )
@@ -120,9 +138,3 @@ def _rows(unit: Unit, start: datetime, as_of: datetime) -> Iterator[tuple[float,
             if spell.end.last_sound:
                 last_sound = min(max(years_between(start, spell.end.last_sound), entry), time)
         yield time, failed, 1, entry, last_sound
-
-
-def _outline(curves: LifeCurves, confidence: float) -> SurvivalCurve:
-    ages = curves.likeliest.outline(_CURVE_POINTS)
-    probability, low, high = np.round(curves.probability(ages, confidence), 4).tolist()
-    return SurvivalCurve(age_years=ages.round(4).tolist(), probability=probability, low=low, high=high)

@@ -15,6 +15,9 @@ NO_AGE = (
 NO_AGE_FOR_RISK = (
     "Others of its kind have failed, but its own age is not known. Give in_service to compare them."
 )
+GIVE_DATES = (
+    "Give each its in_service, or record an in-service event for one that was replaced; an estimate will do."
+)
 _FOR_WANT_OF_EVIDENCE = (
     "No unit of its kind has failed: this life is short because the record is. More units, more years, the "
     "kind's weibull_shape or a lower gamma may each lengthen it."
