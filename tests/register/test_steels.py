@@ -6,15 +6,13 @@ from tests.test_docs import rows
 
 SPELLINGS = {
     (240, 415): "A106 Gr. B|ASTM A106-B|a106b|A106 Grade B|SA-106 Gr.B|ASME SA106B SMLS|А106 В|A333 Gr. 6",
-    (245, 415): "API 5L B|API 5L Gr. B|API-5L Grade B PSL1|L245N",
-    (360, 460): "API 5L X52|X52|X-52|API 5L Gr. X52 PSL2|X52M|L360|Х52",
-    (
-        170,
-        485,
-    ): "TP316L|316L|ASTM A312 TP316L|A312 Gr. TP 304L|SS316L|316L SS|AISI 316 L|TP316/TP316L",
+    (245, 415): "API 5L B|API 5L Gr. B|API-5L Grade B PSL1|L245N|API 5L BN",
+    (360, 460): "API 5L X52|X52|X-52|API 5L Gr. X52 PSL2|X52M|L360|Х52|L360NB",
+    (170, 485): "TP316L|316L|ASTM A312 TP316L|A312 Gr. TP 304L|SS316L|316L SS|AISI 316 L|TP316/TP316L"
+    "|316L/316|SUS 304L|UNS S31603",
     (205, 515): "TP304|316|Type 321|304 stainless steel|SA-312 TP316|316SS",
-    (245, 412): "Сталь 20|Ст20|ст. 20|20|Steel 20|St20|Cт20|Сталь 20 по ГОСТ 8731-74",
-    (265, 430): "09Г2С|09G2S|09г2с|Сталь 09Г2С|09Г2C|ст.09Г2С",
+    (245, 412): "Сталь 20|Ст20|ст. 20|20|Steel 20|St20|Cт20|Сталь 20 по ГОСТ 8731-74|Сталь 20 ТУ 14-3Р-55",
+    (265, 430): "09Г2С|09G2S|09г2с|Сталь 09Г2С|09Г2C|ст.09Г2С|09Г2С-12",
     (216, 510): "12Х18Н10Т|12X18H10T|12Kh18N10T|сталь 12х18н10т",
 }
 

@@ -21,8 +21,9 @@ class Steel(NamedTuple):
 # A pipe that is certified to two grades, such as 316/316L, is taken as the weaker.
 PIPE_STEELS = (
     Steel("A106 B", ("106 B",), "steel", 240, 415),
+    Steel("A53 B", ("A106/A53 B", "A53/A106 B"), "steel", 240, 415),
     Steel("A333 6", (), "steel", 240, 415),
-    Steel("API 5L B", ("L245",), "steel", 245, 415),
+    Steel("API 5L B", ("L245", "API 5L BN", "API 5L BM"), "steel", 245, 415),
     Steel("API 5L X42", ("L290",), "steel", 290, 415),
     Steel("API 5L X46", ("L320",), "steel", 320, 435),
     Steel("API 5L X52", ("L360",), "steel", 360, 460),
@@ -30,25 +31,26 @@ PIPE_STEELS = (
     Steel("API 5L X60", ("L415",), "steel", 415, 520),
     Steel("API 5L X65", ("L450",), "steel", 450, 535),
     Steel("API 5L X70", ("L485",), "steel", 485, 570),
-    Steel("TP304", (), "austenitic", 205, 515),
-    Steel("TP304L", ("304/304L",), "austenitic", 170, 485),
-    Steel("TP316", (), "austenitic", 205, 515),
-    Steel("TP316L", ("316/316L",), "austenitic", 170, 485),
-    Steel("TP321", (), "austenitic", 205, 515),
+    Steel("TP304", ("S30400",), "austenitic", 205, 515),
+    Steel("TP304L", ("304/304L", "304L/304", "S30403"), "austenitic", 170, 485),
+    Steel("TP316", ("S31600",), "austenitic", 205, 515),
+    Steel("TP316L", ("316/316L", "316L/316", "S31603"), "austenitic", 170, 485),
+    Steel("TP321", ("S32100",), "austenitic", 205, 515),
     Steel("Steel 20", ("Сталь 20",), "steel", 245, 412, gost_allowable_mpa=147),
     Steel("09G2S", ("09Г2С",), "steel", 265, 430),
     Steel("12Kh18N10T", ("12Х18Н10Т", "12H18N10T"), "austenitic", 216, 510),
 )
 
 # These patterns see folded text: capitals without spaces, in which Cyrillic look-alikes have become Latin.
-_STANDARD_AFTER = re.compile(f"({fold('по')})?({fold('ГОСТ')}|GOST).*")
+_STANDARD_AFTER = re.compile(f"({fold('по')})?({fold('ГОСТ')}|GOST|{fold('ТУ')}(?=\\d)).*")
 _PUNCTUATION = re.compile(r"[\W_]")
 _FILLER = re.compile(
-    f"ASTM|ASME|AISI|API|GRADE|GR|TYPE|PSL[12]|SEAMLESS|SMLS|STAINLESS|STEEL|{fold('сталь')}"
+    f"ASTM|ASME|AISI|UNS|API|GRADE|GR|TYPE|PSL[12]|SEAMLESS|SMLS|STAINLESS|STEEL|{fold('сталь')}"
 )
 _ASME_PREFIX = re.compile(r"^SA(?=\d)")
-_AROUND_STAINLESS = re.compile(r"^(A312)?(TP|SS)?(?=3)|(?<=L)SS$|(?<=\d)SS$|(?<=\d)TP(?=3)")
-_AROUND_LINE_PIPE = re.compile(r"^(?:5L)?([XL]\d+)[NQM]?$")  # the last letter tells the heat treatment
+_AROUND_STAINLESS = re.compile(r"^(A312)?(TP|SS|SUS)?(?=3)|(?<=L)SS$|(?<=\d)SS$|(?<=\d)TP(?=3)")
+_AROUND_LINE_PIPE = re.compile(r"^(?:5L)?([XL]\d+)(?:[NQM][BE]?)?$")  # with its heat treatment
+_IMPACT_CATEGORY = re.compile(f"(?<={fold('09Г2С')})\\d\\d?$")
 _BEFORE_RUSSIAN = re.compile(f"^({fold('ст')}|ST)(?=\\d\\d)")
 
 
@@ -64,4 +66,5 @@ def designation(grade: str) -> str:
     text = _ASME_PREFIX.sub("A", text)
     text = _AROUND_STAINLESS.sub("", text)
     text = _AROUND_LINE_PIPE.sub(r"\1", text)
+    text = _IMPACT_CATEGORY.sub("", text)
     return _BEFORE_RUSSIAN.sub("", text)
