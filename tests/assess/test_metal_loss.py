@@ -79,3 +79,19 @@ def test_a_flaw_that_was_never_read_is_not_passed_over():
 def test_a_flaw_with_no_pipe_is_not_assessed():
     result = read(10, entry={"id": "L", "min_thickness": "2 mm", "flaw_length": "50 mm"})
     assert "supply outer_diameter and wall, yield_strength" in result.reasons["NotAssessed"]
+
+
+@pytest.mark.parametrize(
+    ("celsius", "stated", "asked"),
+    [(100, {}, False), (300, {}, True), (300, {"yield_strength": "190 MPa"}, False)],
+)
+def test_a_hot_flaw_is_not_passed_on_its_grades_cold_strength(celsius, stated, asked):
+    readings = [("L", "thickness", "pit", 0, 6), ("L", "temperature", "pit", 0, celsius)]
+    result = assess_one(PIPE | PIT | {"pressure": "10 MPa"} | stated, readings, 0)
+    assert ("for 300 °C" in result.reasons.get("NotAssessed", "")) == asked
+
+
+def test_a_reading_over_the_nominal_wall_earns_no_more_than_new_pipe():
+    [flaw] = read(10, 12).metal_loss
+    assert (flaw.wall_mm, flaw.depth_mm) == (8.56, 0)
+    assert flaw.failure_pressure_mpa == pytest.approx(2 * 8.56 * 309 / 114.3)

@@ -113,3 +113,36 @@ def test_a_hot_line_is_asked_for_its_allowable_stress(celsius, stated, asked):
     readings = [("L", "thickness", "a", 0, 7.1), ("L", "temperature", "a", 0, celsius)]
     result = assess_one(SIX_INCH | B31_3 | {"pressure": "2 MPa"} | stated, readings, 0)
     assert ("supply the allowable_stress" in result.reasons.get("NotAssessed", "")) == asked
+
+
+def test_a_line_that_is_hot_for_part_of_the_day_is_hot():
+    day = [("L", "temperature", "t", -0.001 + hour / 8766, c) for hour, c in enumerate([20, 300, 20])]
+    result = assess_one(SIX_INCH | B31_3 | {"pressure": "2 MPa"}, [("L", "thickness", "a", 0, 7.1), *day], 0)
+    assert "It has been at 300 °C" in result.reasons["NotAssessed"]
+
+
+def test_a_hot_line_with_no_code_is_told_that_its_yield_limit_is_a_cold_one():
+    readings = [("L", "thickness", "a", 0, 7.1), ("L", "temperature", "a", 0, 300)]
+    result = assess_one(SIX_INCH | {"pressure": "5 MPa"}, readings, 0)
+    assert "It has been at 300 °C" in " ".join(result.notes)
+
+
+@pytest.mark.parametrize(("stress", "status"), [(138, "critical"), (240, "unknown"), (1380, "unknown")])
+def test_an_allowable_stress_at_or_over_yield_is_questioned(stress, status):
+    entry = SIX_INCH | B31_3 | {"pressure": "10 MPa", "allowable_stress": f"{stress} MPa"}
+    result = read(entry, 5.5, 5.5)
+    assert result.status == status
+    assert status == "critical" or "under the yield strength of 240 MPa" in result.reasons["NotAssessed"]
+
+
+@pytest.mark.parametrize("key", [{"allowable_stress": "50 MPa"}, {"seam_factor": 0.6}])
+def test_a_codes_constant_with_no_code_is_not_passed_over(key):
+    notes = " ".join(read(HEADER | key, 12, 12).notes)
+    assert f"{next(iter(key))} has no effect without a design_code" in notes
+
+
+@pytest.mark.parametrize("stated", [{"min_thickness": "1 mm"}, {}])
+def test_a_grade_that_awaits_its_hardness_still_yields(stated):
+    entry = SIX_INCH | {"material": "08Х18Н10Т", "pressure": "10 MPa"}
+    result = read(entry | stated, 3.5, 3.5)
+    assert (result.status, result.wall.min_thickness_mm) == ("critical", pytest.approx(10 * 80.595 / 210))

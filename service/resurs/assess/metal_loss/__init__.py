@@ -24,6 +24,7 @@ from resurs.results.findings import Column, Life
 from resurs.results.metal_loss import MetalLoss
 
 _THICKEST_TESTED = 33  # the least diameter over wall among the burst tests
+_HOTTEST_C = 120.0  # up to which pipeline codes take a grade's strength as it is
 
 
 def assess_metal_loss(batch: Batch) -> Found:
@@ -120,6 +121,9 @@ def _wanted(flaws: Flaws, j: int) -> str:
         "yield_strength": np.isfinite(flaws.yield_mpa[j]),
         "tensile_strength": point.tensile_mpa,
     }
+    temperature_c = flaws.wall.minima.temperature_c[flaws.rows[j]]
+    if temperature_c > _HOTTEST_C and point.material:
+        needs[f"the yield_strength for {temperature_c:.0f} °C"] = point.yield_mpa != point.material.yield_mpa
     return wording.listed([name for name, given in needs.items() if not given])
 
 

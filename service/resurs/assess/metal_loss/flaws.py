@@ -81,8 +81,9 @@ class Flaws:
     @cached_property
     def size(self) -> Flaw:
         """As last read. The wall beside a flaw is the nominal one, unless the sound points are thinner."""
-        left_mm = constants(self.places, "thickness_mm")
-        wall_mm = np.maximum(np.fmin(self.column("wall_mm"), constants(self.places, "beside_mm")), left_mm)
+        nominal_mm = self.column("wall_mm")
+        left_mm = np.fmin(constants(self.places, "thickness_mm"), nominal_mm)
+        wall_mm = np.maximum(np.fmin(nominal_mm, constants(self.places, "beside_mm")), left_mm)
         diameter_mm = np.array([outer_diameter_mm(place.point) for place in self.places])
         return Flaw(wall_mm - left_mm, self.column("flaw_length_mm"), wall_mm, diameter_mm)
 

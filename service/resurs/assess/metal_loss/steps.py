@@ -15,7 +15,8 @@ def steps(flaws: Flaws, j: int, record: MetalLoss) -> Iterator[Step]:
     depth, length, wall, diameter = (float(np.asarray(column)[j]) for column in flaws.size)
     remark = "The nominal wall." if wall == place.point.wall_mm else "As the readings show it."
     yield Step("Wall beside the flaw", "t", wall, "mm", remark=remark)
-    yield Step("Depth", "d = t − h", depth, "mm", "{} − {}", (wall, place.thickness_mm), "h is what is left.")
+    remark = "h is what is left, and t at the most."
+    yield Step("Depth", "d = t − h", depth, "mm", "{} − {}", (wall, wall - depth), remark)
     if record.safe_pressure_mpa is None:
         return
     flaw, tensile = Flaw(depth, length, wall, diameter), flaws.tensile_mpa[j]

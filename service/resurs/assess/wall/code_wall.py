@@ -174,6 +174,8 @@ def _wanted(design: _Design) -> str:
     lacking = [name for name, value in strengths.items() if math.isnan(value)]
     if lacking and math.isnan(design.stated_mpa):
         wanted.append(f"{wording.listed(lacking)}, or else allowable_stress")
+    if design.stated_mpa >= design.yield_mpa:
+        wanted.append(f"an allowable_stress under the yield strength of {design.yield_mpa:g} MPa")
     return wording.listed(wanted)
 
 

@@ -11,7 +11,7 @@ from resurs.assess.batch import Batch
 from resurs.assess.columns import constants, flagged
 from resurs.assess.finding import Condition, Finding
 from resurs.assess.surveys.record import wanting
-from resurs.assess.wall.code_wall import CodeWall, code_wall
+from resurs.assess.wall.code_wall import CodeWall, code_wall, specified_yield_mpa
 from resurs.methods.arrays import Bools, Floats
 from resurs.methods.segments import Segments
 from resurs.quantities import Quantity
@@ -83,10 +83,8 @@ class Minima:
         for i, code in enumerate(self._codes):
             if code:
                 self._remark_on_code(i, code, findings[i])
-            elif basis := self.basis[i]:
-                is_stated = self.points[i].min_thickness_mm is not None
-                if basis != Basis.STATED:
-                    findings[i].notes.append(_UNDER_YIELD if is_stated else _NOTES[Basis(basis)])
+            else:
+                findings[i].notes += self._notes_without_code(i)
         self._require_design_margin(findings)
 
     def steps(self, i: int) -> Iterator[Step]:
@@ -97,7 +95,7 @@ class Minima:
         if code := self._codes[i]:
             yield from code.steps()
         if point.pressure_mpa and point.radius_mm and Basis.YIELD in limits:
-            operands = point.pressure_mpa, point.radius_mm, self.yield_mpa[i]
+            operands = point.pressure_mpa, point.radius_mm, self._yield_or_specified_mpa[i]
             yield Step("Wall that yields", "p·R / σ_T", limits[Basis.YIELD], "mm", "{}·{} / {}", operands)
         if point.wall_mm and Basis.NOMINAL_FLOOR in limits:
             floor_mm = limits[Basis.NOMINAL_FLOOR]
@@ -130,6 +128,14 @@ class Minima:
         return constants(self.points, "min_thickness_mm")
 
     @cached_property
+    def _yield_or_specified_mpa(self) -> Floats:
+        """The grade's least yield strength stands in until hardness has been read."""
+        yield_mpa = self.yield_mpa.copy()
+        for i in flagged(np.isnan(yield_mpa)):
+            yield_mpa[i] = specified_yield_mpa(self.points[i])
+        return yield_mpa
+
+    @cached_property
     def _is_judged(self) -> Bools:
         return ~np.isnan(self._stated_mm) | ~np.isnan(self._hoop_force / self.yield_mpa)
 
@@ -139,16 +145,31 @@ class Minima:
         code_mm = np.array([code.wall_mm if code else np.nan for code in self._codes])
         floor_mm = np.array([code.floor_mm if code else np.nan for code in self._codes])
         nominal_mm = _NOMINAL_SHARE * constants(self.points, "wall_mm")
-        # A floor alone would give a long life to a wall whose load is not known. It can only condemn one.
-        counts = self._is_judged | ~np.isnan(code_mm) | (self.thickness_mm <= nominal_mm)
+        yield_mm = self._hoop_force / self._yield_or_specified_mpa
+        # These two alone would give a long life to a wall that is not judged. They can only condemn one.
+        counts = self._is_judged | ~np.isnan(code_mm) | (self.thickness_mm <= np.fmax(nominal_mm, yield_mm))
         needs_floor = np.isnan(self._stated_mm) & np.isnan(floor_mm)
         return {
             Basis.STATED: self._stated_mm,
             Basis.CODE: code_mm,
             Basis.CODE_FLOOR: floor_mm,
-            Basis.YIELD: self._hoop_force / self.yield_mpa,
+            Basis.YIELD: np.where(counts, yield_mm, np.nan),
             Basis.NOMINAL_FLOOR: np.where(needs_floor & counts, nominal_mm, np.nan),
         }
+
+    def _notes_without_code(self, i: int) -> Iterator[str]:
+        point, basis = self.points[i], self.basis[i]
+        if basis and basis != Basis.STATED:
+            yield _NOTES[Basis(basis)] if point.min_thickness_mm is None else _UNDER_YIELD
+        if self.temperature_c[i] > _ROOM_TEMPERATURE_C and not np.isnan(self._limits[Basis.YIELD][i]):
+            yield (
+                f"It has been at {self.temperature_c[i]:.0f} °C, and strength falls with temperature. "
+                "The wall that yields does not allow for that, unless the yield_strength that is stated does."
+            )
+        if point.allowable_stress_mpa:
+            yield "The allowable_stress has no effect without a design_code."
+        if point.seam_factor:
+            yield "The seam_factor has no effect without a design_code."
 
     def _remark_on_code(self, i: int, code: CodeWall, finding: Finding) -> None:
         finding.notes += code.notes
@@ -176,8 +197,8 @@ class Minima:
 
 
 def hottest(batch: Batch) -> Floats:
-    """By asset, the highest of its daily median temperatures in °C; NaN if none was read."""
+    """By asset, its highest temperature in °C; NaN if none was read."""
     history, owner = batch.of(Quantity.TEMPERATURE)
     highest = np.full(len(batch.assets), np.nan)
-    np.fmax.at(highest, owner, Segments(history.start).max(history.median))
+    np.fmax.at(highest, owner, Segments(history.start).max(history.high))
     return highest
