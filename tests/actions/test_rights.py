@@ -30,6 +30,15 @@ def test_a_viewer_and_a_stranger_are_refused_at_every_route(unchanged):
     assert not unchanged.page("/asset", id="W-7").all(name="reason")
 
 
+def test_only_an_engineer_sees_an_upload_also_where_all_may_read(unchanged):
+    unchanged.cookies.clear()
+    anna = "anna", PASSWORD
+    upload = unchanged.post("/api/v1/uploads", files={"file": ("a.csv", "")}, auth=anna).json()
+    for path in f"/api/v1/uploads/{upload['id']}", "/api/v1/inbox":
+        seen = [unchanged.get(path, auth=auth).status_code for auth in (anna, ("olga", PASSWORD), None)]
+        assert seen == [200, 403, 401]
+
+
 @pytest.mark.parametrize("engineer", [False, True])
 def test_the_shared_password_only_reads(tmp_path, engineer):
     with Web(tmp_path, f'password = "shared"\n{PIPES}') as web:

@@ -9,6 +9,7 @@ from resurs import __version__
 from resurs.errors import NotFoundError, ResursError, StoreUnavailableError
 from resurs.publish import api
 from resurs.publish.access.gate import Gate
+from resurs.publish.access.guesses import TooManyGuessesError
 from resurs.publish.guard import Guard, warn_if_exposed
 from resurs.publish.overview import UnknownAssetError
 from resurs.publish.pages import plan, routes, sign_in
@@ -80,6 +81,8 @@ def _explain(error: Exception) -> tuple[int, str]:
             return 503, f"The store is unavailable, so the state of the assets is not known: {error}"
         case UnknownAssetError() | NotFoundError():
             return 404, str(error)
+        case TooManyGuessesError():
+            return 429, str(error)
         case HTTPException():
             return error.status_code, _NOT_HERE.get(error.status_code, error.detail)
         case RequestValidationError():
