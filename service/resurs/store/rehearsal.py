@@ -13,7 +13,7 @@ from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, Scan, Spans, slices
 from resurs.store.memory import empty_store
 
-_LEFT_OUT = {"readings", "rejects", "assessments", "users", "sessions", "audit"}
+_LEFT_OUT = {"readings", "rejects", "assessment_log", "users", "sessions", "audit"}
 _BUSY_DAY = 100  # readings. Of a day with more, an assessment mostly reads only the summary.
 _LAST_DAYS = 3
 _ANY_DAY = 100_000  # days from 1970, either way
