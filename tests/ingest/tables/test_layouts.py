@@ -65,7 +65,7 @@ POINTS = {
         {"Elbow/1": 9.6, "Elbow/2": 9.5, "Tee/1": 6.1},
     ),
     "a description that no point needs": (
-        "CML,Location,Thickness\n1,near the pump,9.6\n2,at the wall,9.5\n",
+        "CML,Description,Thickness\n1,2 m from pump,9.6\n2,4 in elbow,9.5\n",
         SURVEY,
         {"1": 9.6, "2": 9.5},
     ),

@@ -11,6 +11,7 @@ import numpy as np
 from resurs.ingest.statuses import STATUS_WORDS, is_good, says_bad
 from resurs.ingest.tables.draft import Draft
 from resurs.ingest.tables.layout import LABEL_ROLES, TIME_ROLES, VALUE_ROLES, Layout, find_column
+from resurs.ingest.tables.lexicon import concepts_of
 from resurs.ingest.tables.questions import Question
 from resurs.ingest.tables.reading_roles import choose_readings
 from resurs.ingest.tables.sample import Sample, days, filled_down
@@ -152,7 +153,8 @@ def _choose_labels(draft: Draft) -> None:
         for column in set(columns) - set(best):
             placing = role in ("asset", "point") and draft.meanings[column].rank <= BY_WORDS
             placing &= not _may_be_readings(draft, column)
-            draft.change(column, role="place" if placing else "", why=f"it is not taken for the {role}")
+            kind = "number" if concepts_of(draft.headings[column].name) == {"number"} else "place"
+            draft.change(column, role=kind if placing else "", why=f"it is not taken for the {role}")
         if len(best) > 1 and role != "point":
             names = " and ".join(repr(draft.headings[column].text) for column in best[:2])
             text = f"both {names} could give the {role}; choose with --column {role}=HEADER"

@@ -9,13 +9,14 @@ import pyarrow.compute as pc
 
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.tables.cells import is_gap, is_summary
-from resurs.tables.columns import Chunk, Column, numbered, to_numpy
+from resurs.tables.columns import Chunk, Column, matching, numbered, to_numpy
 
 # Generous on purpose: "<3", "6.1 mm", "6.1*" and "6.1/6.3" all hold a number that could be a reading.
 _NUMBER = (
     r"^[\s\x{a0}<>≤≥~≈='\"(]*(?P<number>-?(?:\d*[.,]\d+|\d+)(?:[eE][-+]?\d{1,3})?)"
     r"(?:\D{0,12}|[ /;-]+\d*[.,]\d+\D*)$"
 )
+_PHRASE = r"^\s*\d+[^\d\s.,]*(?:\s+[^\d\s]+){2}|^\s*\d+\"\s+\S"  # "2 m from the pump", or a 4" elbow
 
 
 @dataclass
@@ -49,6 +50,7 @@ class Sample:
             texts = pc.replace_substring(found.drop_null().field("number"), ",", ".")
             values = np.full(len(cells.raw), np.nan)
             values[to_numpy(found.is_valid())] = to_numpy(texts.cast(pa.float64()))
+            values[matching(cells.raw, _PHRASE)] = np.nan
             self._numbers[column] = values[cells.codes]
         return self._numbers[column]
 
