@@ -27,6 +27,7 @@ _NO = word_set("false no n 0 none нет")
 _GOOD = word_set(
     "good ok okay valid normal nominal fine pass passed success successful accepted approved verified "
     "healthy online on connected active running idle measuring measured ready complete completed done final "
+    "acceptable accept satisfactory sat удовлетворительно удовл норм соответствует "
     "alarm alert warning warn critical low high below норма годен исправен хорошее достоверно"
 )
 _BAD = word_set("bad invalid error fault faulty uncertain questionable unreliable ошибка сбой недостоверно")
