@@ -11,6 +11,7 @@ from resurs.register.fields import Bytes, Model, Number, Seconds, Share, Years
 from resurs.settings.csv import CsvSettings
 from resurs.settings.fields import LocalPath, WithPassword, beside_settings
 from resurs.settings.mqtt import MqttSettings
+from resurs.settings.retention import RetentionSettings
 
 Count = Annotated[int, Field(gt=0, strict=True)]
 
@@ -85,6 +86,7 @@ class Limits(Model):
 
 class Settings(Model):
     store: StoreSettings = Field(default_factory=dict, validate_default=True)
+    retention: RetentionSettings = Field(default_factory=RetentionSettings)
     export: ExportSettings = Field(default_factory=dict, validate_default=True)
     http: HttpSettings = Field(default_factory=HttpSettings)
     mqtt: MqttSettings | None = None
