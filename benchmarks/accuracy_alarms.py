@@ -28,7 +28,7 @@ def main():
 
     print(f"\n| 5 to 20 mm in 3 years | Alert | Raised | Cleared again | Longest doubt |\n{'|---' * 5}|")
     for name, days in {"Monthly": np.arange(0, 1096, 30), "Daily": np.arange(1096)}.items():
-        years, looks = days / 365.25, np.flatnonzero((days > 500) & (days < 1060))
+        years, looks = days / 365.25, np.flatnonzero((days > 90) & (days < 1060) & (days % 3 == 0))
         lengths = rng.normal(paris_length(years / 3), 0.1, (CRACKS // 15, len(days)))
         for alert, stood in alert_history({"critical_length": "20 mm"}, years, lengths, looks).items():
             if stood.any():

@@ -10,7 +10,7 @@ For given n and κ, the *distance* x(l) = ∫ (r·du/dl) dl is a straight line i
 moves as the length does at the last reading. So the rate r is a linear fit, whose errors are the gauge's and
 a random walk for the metal's unevenness.
 
-Source: the laws are second-hand. The prior is this project's, and docs/methods/crack-growth.md tests it.
+Source: the laws are second-hand. The prior is this project's, and docs/methods/crack-accuracy.md tests it.
 
 >>> one_speed = (EXPONENT == 0) & (KAPPA == 0)
 >>> print(law_prior(np.nan, length_mm=[10, 0.3])[:, one_speed].sum(axis=1).round(1))
@@ -23,7 +23,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resurs.methods.arrays import Bools, Floats
-from resurs.methods.curves import running_sum
 from resurs.methods.growth_geometry import DrivingForce
 from resurs.methods.segments import ratio
 from resurs.methods.tracks import Tracks, path_scatter
@@ -97,10 +96,12 @@ def distances(length_mm: Floats, pace: Floats) -> Floats:
     """
     log_length = np.log(length_mm)[..., None]
     height = pace + log_length  # ln dx/d(ln l)
-    rise = np.diff(height, axis=1)
-    mean_height = np.exp(height[:, :-1]) * ratio(np.expm1(rise), rise, 1.0)
-    steps = np.diff(log_length, axis=1) * mean_height
-    return running_sum(steps.swapaxes(1, 2)).swapaxes(1, 2)
+    rise = np.diff(height, axis=1) + 1e-300  # so that no rise gives 1 below, and not 0/0
+    steps = np.exp(height[:, :-1]) * (np.expm1(rise) / rise)
+    steps *= np.diff(log_length, axis=1)
+    found = np.zeros_like(height)
+    np.cumsum(steps, axis=1, out=found[:, 1:])
+    return found
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,13 @@ from matplotlib.axes import Axes
 
 from resurs.clock import DAY_US, YEAR_DAYS
 from resurs.publish.charts import canvas
-from resurs.publish.charts.canvas import BLUE, ORANGE, RED, Chart, days
+from resurs.publish.charts.canvas import BLUE, ORANGE, RED, Chart, Mark, days
 from resurs.publish.dossier import Dossier
 from resurs.records import Quantity
 from resurs.results import wording
 from resurs.results.cracks import Band, Crack
+
+_MOST_MARKS = 60
 
 
 def crack_chart(dossier: Dossier, crack: Crack) -> Chart:
@@ -17,11 +19,14 @@ def crack_chart(dossier: Dossier, crack: Crack) -> Chart:
     quantity = Quantity.CRACK_DEPTH if crack.surface else Quantity.CRACK_LENGTH
     forecast_mm = crack.surface.forecast_depth_mm if crack.surface else crack.forecast_length_mm
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: Axes) -> list[Mark]:
+        marks = []
         if read := dossier.days(quantity, crack.point):
-            canvas.readings(
-                axes, read.time_us / DAY_US, read.median if crack.point else read.high, "Readings"
-            )
+            x, y = read.time_us / DAY_US, read.median if crack.point else read.high
+            canvas.readings(axes, x, y, "Readings")
+            for row in range(len(x))[-_MOST_MARKS:]:
+                time_us, size_mm = int(read.time_us[row]), float(y[row])
+                marks.append(Mark(x[row], size_mm, quantity, crack.point, time_us, size_mm))
         axes.plot(days([crack.measured_at]), [crack.size_mm], "o", color=canvas.INK, zorder=3)
         if band:
             _draw_band(axes, band, crack)
@@ -32,6 +37,7 @@ def crack_chart(dossier: Dossier, crack: Crack) -> Chart:
         axes.set_ylim(0, 1.08 * top)
         axes.set_ylabel(f"{_measure(crack).capitalize()}, mm")
         canvas.time_axis(axes, dossier.result.as_of)
+        return marks
 
     return canvas.render(f"Crack {crack.point}".strip(), _caption(crack), draw)
 
