@@ -142,6 +142,7 @@ def test_a_depth_does_not_silence_the_limit_on_a_length():
 def test_a_depth_of_zero_is_no_crack():
     result = assess_one(PIPE, depths("P", [0, 1], [0, 0]), 1)
     assert (result.status, result.cracks) == (Status.OK, [])
+    assert [row.point for table in result.detail.tables for row in table.rows] == ["weld"]
     assert one(0, 8)[1].surface is None
 
 

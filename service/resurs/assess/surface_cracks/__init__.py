@@ -75,7 +75,7 @@ def _figures(crack: Crack, surface: SurfaceCrack) -> tuple[Figure, ...]:
     return (
         surface.depth_mm,
         surface.critical_depth_mm,
-        crack.length_mm,
+        None if surface.length_assumed else crack.length_mm,
         surface.usage,
         surface.failure_pressure_mpa,
         {True: "a leak", False: "a break", None: None}[surface.leak_before_break],
@@ -124,7 +124,8 @@ def _without_a_life(batch: Batch, shapes: Shapes) -> Iterator[tuple[int, Finding
     """Depths that were never detected, and those that the register gives nothing to judge by."""
     for i in (*shapes.clear.tolist(), *shapes.unused_depths.tolist()):
         point, seen = batch.history.series[i].point, from_us(batch.history.latest_time_us[i])
-        finding = Finding(f"crack {point}".strip(), point, seen=seen)
+        figures = float(batch.history.latest[i]), *[None] * (len(MECHANISM.columns) - 1)
+        finding = Finding(f"crack {point}".strip(), point, seen=seen, figures=figures)
         if i in shapes.clear:
             finding.notes.append(f"No crack was detected at {wording.point(point)} on {wording.day(seen)}.")
         else:
