@@ -46,7 +46,7 @@ def test_from_the_fleet_to_an_asset_and_its_report(browser, demo, tmp_path):
         download.value.save_as(tmp_path / "saved.html")
         page.get_by_role("link", name="Report").click()
         expect(page.locator(".kicker")).to_have_css("text-transform", "uppercase")
-        expect(page.get_by_role("img")).to_have_count(4)
+        expect(page.get_by_role("img")).to_have_count(5)
 
     with visiting(browser, tmp_path.as_uri()) as page:
         page.goto((tmp_path / "saved.html").as_uri())
