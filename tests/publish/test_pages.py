@@ -63,7 +63,8 @@ def test_the_timeline_has_each_date_in_its_period(fleet):
 def test_an_asset_opens_with_its_verdict_and_has_its_charts(web):
     page = web.page("/asset", id="n2-101")
     assert page.one(id="verdict") == (
-        "N2-101 needs attention: its residual life is 0.32 years, until 2024-09-09 (projected γ-life)."
+        "N2-101 needs attention: its wall is judged with no design margin, "
+        "and its residual life is 0.32 years, until 2024-09-09 (projected γ-life)."
     )
     charts = page.charts()
     assert {"Stress, MPa", "Trends meet", "now"} <= set(charts["Stress and yield"])
