@@ -5,7 +5,10 @@ A release's folder is written once by freeze.py, and never edited.
 
 import gzip
 import importlib
+import itertools
 import json
+import re
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -15,7 +18,7 @@ from resurs.errors import ResursError
 from resurs.site import load_site
 from resurs.store import Store
 from tests.released import interface
-from tests.released.contents import AS_OF, VIEWS, connect, contents
+from tests.released.contents import AS_OF, VIEWS, connect, contents, query
 from tests.support.sites import resurs, write_site
 
 
@@ -83,6 +86,31 @@ def test_its_store_opens_whole_and_goes_on(release, tmp_path, store_url):
     assert (new["stored"], new["repeated"]) == (1, 2)
     [result] = resurs("assess", "N2-101", "--as-of", AS_OF, *site).json()["assets"]
     assert "WallBelowMinimum" in result["alerts"]
+
+
+def test_an_upgrade_shows_its_progress_and_loses_nothing_if_it_is_interrupted(
+    release, tmp_path, store_url, monkeypatch, caplog
+):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    site = load_site(write_site(tmp_path, release.register, release.install(store_url)))
+    with monkeypatch.context() as patch:
+        patch.setattr("time.monotonic", itertools.count(time.monotonic(), 5).__next__)
+        patch.setattr("alembic.op.drop_table", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            Store.open(site.settings)
+    assert re.search(r"(\d+) of \1 past assessments", caplog.text)
+    assert release.lost_from(tmp_path, store_url) == []
+
+
+def test_a_view_that_a_user_built_on_its_history_outlives_the_upgrade(release, tmp_path, store_url):
+    with closing(connect(release.install(store_url))) as connection:
+        connection.execute("CREATE VIEW mine AS SELECT asset, status FROM v_assessment_history")
+        connection.commit()
+    _, before = query(store_url, "mine")
+    Store.open(load_site(write_site(tmp_path, release.register, store_url)).settings).close()
+    assert sorted(query(store_url, "mine")[1]) == sorted(before) != []
 
 
 def test_its_corrections_are_dated_for_the_alerts_that_they_reset(release, tmp_path, store_url):

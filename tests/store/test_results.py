@@ -3,8 +3,11 @@
 from dataclasses import replace
 from datetime import timedelta
 
+from resurs.clock import to_us
 from resurs.results.assessment import Alert, Assessment, Detail, Status
+from resurs.results.findings import StandingAlert
 from resurs.results.fleet import SurvivalCurve
+from resurs.store import assessment_log
 from tests.support.batches import at
 
 START = at("2024-05-15")
@@ -62,3 +65,39 @@ def test_an_alert_is_one_row_from_raising_to_clearing(store):
     assert len(store.results.alerts(active=True)) == 1
     store.results.drop(["A"], START)
     assert store.results.alerts(active=True) == []
+
+
+def long_history(store, entries=150):
+    """Of two assets in turn, so that it spans several runs. Each day's alert stands at another point."""
+    saved = []
+    for day in range(entries):
+        standing = [StandingAlert(Alert.READING_SUSPECT, "wall", f"p{day}", "", 0)]
+        saved.append(result(day, 10 - day / 77, name="Главный\0", standing=standing))
+        store.results.save([saved[-1], replace(saved[-1], asset="B", standing=standing * 2)])
+    return saved
+
+
+def test_any_part_of_a_long_history_comes_back_whole(store):
+    saved = long_history(store)
+    assert store.results.history("A", 999) == saved[::-1]
+    assert store.results.history("A", 3, before=saved[65].as_of) == saved[64:61:-1]
+    [*_, (last_id, _)] = store.results.history_page("A", 20)
+    assert [one for _, one in store.results.history_page("A", 5, before_id=last_id)] == saved[129:124:-1]
+    for day in (0, 63, 64, 100):
+        standing = store.results.standing(["A", "B", "C"], saved[day].as_of + timedelta(hours=1))
+        assert standing == {"A": saved[day].standing, "B": saved[day].standing * 2}
+
+    store.results.drop(["A"], saved[-1].as_of)
+    saved.append(result(200))
+    store.results.save(saved[-1:])
+    assert store.results.history("A", 999) == saved[::-1]
+
+
+def test_pruning_keeps_what_stood_at_its_time_and_all_since(store):
+    saved = long_history(store)
+    assert sum(assessment_log.prune(store.database, to_us(saved[64].as_of) - 1)) == 0
+    assert sum(assessment_log.prune(store.database, to_us(saved[70].as_of))) == 2 * 64
+    assert store.results.history("A", 999) == saved[:63:-1]
+    assert store.results.standing(["A"], saved[70].as_of) == {"A": saved[70].standing}
+    list(assessment_log.prune(store.database, to_us(saved[-1].as_of + timedelta(days=999))))
+    assert store.results.history("A", 1) == saved[-1:]

@@ -13,13 +13,13 @@ from resurs.results.assessment import Alert, Assessment
 from resurs.results.findings import StandingAlert
 from resurs.results.history import AlertSpell, Gist
 from resurs.results.json import ASSESSMENT, DETAIL, MEMORY, assessment_json
-from resurs.store import schema, state
+from resurs.store import assessment_log, schema, state
 from resurs.store.database import Database, slices, time_or_none
 
 _REVISION = "results_revision"
 _SAME_MOMENT = timedelta(microseconds=CLOCK_SKEW_US)  # two processes' clocks may differ by this
 
-_results, _alerts, _log = schema.results.c, schema.alerts.c, schema.assessments.c
+_results, _alerts, _log = schema.results.c, schema.alerts.c, schema.assessment_log.c
 _REPLACE = "(asset) DO UPDATE SET " + ", ".join(f"{name} = excluded.{name}" for name in _results.keys()[1:])
 
 
@@ -37,18 +37,17 @@ class Results:
         with self._database.writing() as connection:
             revision = state.count(connection, _REVISION, 1)
             before = _before(connection, [result.asset for result in results])
-            rows, news = [], []
+            rows, news = [], {}
             for result, (document, detail) in zip(results, texts, strict=True):
                 gist, logged = Gist.of(result), before.get(result.asset, (set(), None))[1]
                 if logged is None or gist.is_news_after(logged):
                     logged = gist
-                    news.append({"asset": result.asset, "as_of_us": gist.as_of_us, "document": document})
+                    news[result.asset] = document
                 names = result.asset, fold(result.asset)
                 rows.append((*names, revision, " ".join(result.alerts), *logged, document, detail))
+            assessment_log.append(self._database, connection, news)
             columns = dict(zip(_results.keys(), np.array(rows, dtype=object).T, strict=True))
             self._database.insert(connection, schema.results, columns, _REPLACE)
-            if news:
-                connection.execute(insert(schema.assessments), news)
             _follow_alerts(connection, results, {asset: alerts for asset, (alerts, _) in before.items()})
 
     def drop(self, assets: Collection[str], now: datetime) -> None:
@@ -98,11 +97,8 @@ class Results:
                         found[asset] = memory.standing
                     else:
                         past.append(asset)
-            for some in slices(past):
-                last = select(func.max(_log.id)).where(_log.asset.in_(some), _log.as_of_us <= to_us(as_of))
-                logged = select(_log.asset, _log.document).where(_log.id.in_(last.group_by(_log.asset)))
-                for asset, document in connection.execute(logged):
-                    found[asset] = MEMORY.validate_json(document).standing
+            for asset, logged in assessment_log.newest(connection, past, to_us(as_of)):
+                found[asset] = MEMORY.validate_json(logged.document).standing
         return found
 
     def history(self, asset: str, limit: int, before: datetime | None = None) -> list[Assessment]:
@@ -113,15 +109,14 @@ class Results:
         self, asset: str, limit: int, before: datetime | None = None, before_id: int | None = None
     ) -> list[tuple[int, Assessment]]:
         """The same, each with its id. `before_id` is the id at which the last page ended."""
-        query = (
-            select(_log.id, _log.document).where(_log.asset == asset).order_by(_log.id.desc()).limit(limit)
-        )
+        conditions = []
         if before is not None:
-            query = query.where(_log.as_of_us < to_us(before))
+            conditions.append(_log.as_of_us < to_us(before))
         if before_id is not None:
-            query = query.where(_log.id < before_id)
+            conditions.append(_log.id < before_id)
         with self._database.reading() as connection:
-            return [(row.id, ASSESSMENT.validate_json(row.document)) for row in connection.execute(query)]
+            entries = assessment_log.page(connection, asset, limit, *conditions)
+        return [(number, ASSESSMENT.validate_json(document)) for number, document in entries]
 
     def alerts(
         self,

@@ -206,20 +206,32 @@ results = Table(
     Column("key", Text, nullable=False, index=True),  # as in `assets`
     Column("revision", BigInteger, nullable=False, index=True),
     Column("alerts", Text, nullable=False),
-    Column("logged_signature", Text, nullable=False),  # these three describe the newest row of `assessments`
+    Column("logged_signature", Text, nullable=False),  # these three describe its newest entry in the log
     Column("logged_us", BigInteger, nullable=False),
     Column("logged_life_years", Double),
     Column("document", Text, nullable=False),
     Column("detail", Text, nullable=False),
 )
 
-assessments = Table(
-    "assessments",
+_LOGGED_FIGURES = {  # widest first, which spares PostgreSQL its padding; a date is a day since 1970
+    BigInteger: "last_reading_us",
+    Double: """residual_life_years gamma safety_factor probability probability_now
+        projected_gamma_life_years projected_gamma_life_low_years thickness_mm min_thickness_mm
+        fleet_life_low_years limit_probability equivalent_cycles pressure_mpa fleet_supported_life_years""",
+    Integer: "limit_date next_inspection assigned_end removed",
+    Text: "name system kind status governed_by version wall_point governing_mechanism",
+}
+
+assessment_log = Table(  # described in log_entries.py
+    "assessment_log",
     metadata,
     Column("id", _Id, primary_key=True),
-    Column("asset", Text, nullable=False, index=True),
+    Column("first_id", BigInteger, nullable=False),  # of its run
     Column("as_of_us", BigInteger, nullable=False),
-    Column("document", Text, nullable=False),
+    *(Column(name, kind) for kind, names in _LOGGED_FIGURES.items() for name in names.split()),
+    Column("asset", Text, nullable=False),
+    Column("packed", LargeBinary, nullable=False),
+    Index("assessment_log_asset", "asset", "id"),
 )
 
 alerts = Table(

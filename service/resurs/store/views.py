@@ -1,6 +1,6 @@
 """The views that dashboards and analysts read. docs/views.md describes them.
 
-They are made again whenever their SQL has changed, so a new alert, quantity or column needs no migration.
+They are made again whenever their SQL has changed, so a new alert or quantity needs no migration.
 They are a released interface: add columns at the end of a view, and keep the others as they are.
 """
 
@@ -114,6 +114,17 @@ def _columns(sql: Dialect, json: str, fields: _Fields, index: str = "", under: s
     return ", ".join(columns)
 
 
+def _logged_columns(sql: Dialect) -> str:
+    """Those of an assessment. The log has a column for each, so a new one does need a migration."""
+    columns = []
+    for kind, entries in _ASSESSMENT:
+        for entry in entries.split():
+            name = entry.partition("=")[0].rpartition(".")[2]
+            forms = {"timestamptz": sql.time(f"{name}_us"), "date": sql.day(name), "boolean": f"{name} = 1"}
+            columns.append(f'{forms.get(kind, name)} AS "{name}"')
+    return ", ".join(columns)
+
+
 def _views_of_readings(sql: Dialect) -> dict[str, str]:
     # A result's asset is spelt as in the register, and a stored one as in its first reading.
     series = "coalesce(r.asset, a.name) AS asset, s.quantity, s.point"
@@ -134,7 +145,7 @@ def _views_of_results(sql: Dialect) -> dict[str, str]:
     reason_now = f"SELECT {sql.member('doc', 'reasons', 'alert')} FROM {present} WHERE r.asset = alerts.asset"
     return {
         "v_assessments": f"SELECT asset, {assessment} FROM {present}",
-        "v_assessment_history": f"SELECT asset, {assessment} FROM {sql.parsed('assessments', 'document')}",
+        "v_assessment_history": f"SELECT asset, {_logged_columns(sql)} FROM assessment_log",
         "v_findings": f"""SELECT asset, {_columns(sql, "f.value", _FINDING)}
             FROM {present}, {sql.each("doc", "findings", "f")}""",
         "v_metal_loss": f"""SELECT asset, {_columns(sql, "m.value", _METAL_LOSS)}
