@@ -129,7 +129,7 @@ class Assessor:
         corrections: defaultdict[str, dict[Series, datetime]] = defaultdict(dict)
         for series, time in store.corrections.latest(names).items():
             corrections[series.asset][series] = time
-        history = store.history(names, as_of, starts, exact=exact)
+        history = store.history(names, as_of, starts, exact=exact, thinned=True)
         sheets = store.point_facts.of(names, as_of, starts)
         installed = [as_installed(asset, events.get(asset.id, ())) for asset in assets]
         installed = [at_pressure(asset, self._pressures.get(asset.id)) for asset in installed]

@@ -68,15 +68,17 @@ class Store:
         quantities: Collection[Quantity] = tuple(Quantity),
         *,
         exact: bool = True,
+        thinned: bool = False,
     ) -> History:
         """The days of these assets, in this order and spelling, from their baselines up to `as_of`.
 
         Unless `exact`, a day's median may lack the readings that came since it was last settled.
+        If `thinned`, a wall sensor lacks most of its quiet days that are over a year old: see thinning.py.
         """
-        return read_history(self.database, assets, as_of, baselines, quantities, exact)
+        return read_history(self.database, assets, as_of, baselines, quantities, exact, thinned)
 
     def history_sizes(self, assets: Sequence[str]) -> Ints:
-        """How many rows `history` can give for each asset, to size batches by."""
+        """About how many rows a thinned `history` gives for each asset, to size batches by."""
         return count_days(self.database, assets)
 
     def settle(self, most_readings: int | None = None) -> None:

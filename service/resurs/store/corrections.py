@@ -12,7 +12,7 @@ from resurs.clock import Clock, from_us, to_us
 from resurs.errors import ResursError
 from resurs.methods.arrays import Ints
 from resurs.records import Quantity, Selection, Series, Source, SourceKind
-from resurs.store import days, point_facts, pressure_days, schema, sources
+from resurs.store import day_blocks, days, point_facts, pressure_days, schema, sources
 from resurs.store.agenda import mark_series
 from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, slices
@@ -114,6 +114,7 @@ def supersede(database: Database, connection: Connection, keys: Ints, by: Source
 
 def _follow(database: Database, connection: Connection, keys: Ints, now: datetime) -> None:
     """Bring up to date what rests on these readings, which no longer stand."""
+    day_blocks.unseal(database, connection, keys[:, 0], keys[:, 1])
     days.rebuild(database, connection, keys[:, 0], keys[:, 1])
     pressure_days.mark_corrected(database, connection, keys[:, 0], keys[:, 1])
     _stamp(database, connection, keys[:, 0], now)

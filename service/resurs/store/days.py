@@ -60,6 +60,12 @@ def recompute(database: Database, connection: Connection, spans: Spans, unnamed:
     return summarise(rows["span"], rows["time_us"], rows["value"], unnamed[rows["span"]])
 
 
+def restore(database: Database, connection: Connection, spans: Spans) -> None:
+    """Write the summaries of the whole days in the spans, which are of named points."""
+    fresh = recompute(database, connection, spans, np.zeros(len(spans.first), dtype=bool))
+    _write(database, connection, fresh._replace(series_id=spans.series_id[fresh.series_id]), _REPLACE)
+
+
 def rebuild(database: Database, connection: Connection, series_id: Ints, time_us: Ints) -> None:
     """Make anew the days of these readings, after a correction."""
     keys = np.unique(np.column_stack((series_id, time_us // DAY_US)), axis=0)

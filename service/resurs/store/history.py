@@ -5,27 +5,23 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 
 import numpy as np
-from numpy.typing import NDArray
 from sqlalchemy import Connection, exists, func, select
 
 from resurs.clock import DAY_US, to_us
-from resurs.methods.arrays import Bools, Floats, Ints
+from resurs.methods.arrays import Floats, Ints
 from resurs.records import Baseline, History, Quantity, Series
 from resurs.register.names import fold
 from resurs.store import days, pressure_days, schema
 from resurs.store.catalogue import known_assets
-from resurs.store.database import Database, Scan, Spans, slices
+from resurs.store.database import Database, Spans, slices
+from resurs.store.day_reading import FIELDS, DayReader, Rows, day_key
 from resurs.store.listing import CONFIRMS
+from resurs.store.thinning import THINNED
 
 _DAWN_US = -50_000 * DAY_US  # before any reading
-_FIELDS = {"time_us": "i8", "median": "f8", "low": "f8", "high": "f8", "count": "i8"}
-_SAMPLES = Scan(
-    schema.days, "day", {"day": ("day", "i8"), "samples": ("samples", "O")}, "samples IS NOT NULL"
-)
 _LAST_THREE = days.STANDING._replace(tail=3)
 _QUANTITIES = {quantity.value: quantity for quantity in Quantity}
 
-_Rows = NDArray[np.void]  # a day each, with the number of its series as `span`
 _series = schema.series.c
 
 
@@ -36,13 +32,17 @@ def read_history(
     baselines: Iterable[Baseline],
     quantities: Collection[Quantity],
     exact: bool,
+    thinned: bool,
 ) -> History:
     with database.reading() as connection:
         series, ids = _find_series(connection, assets, quantities)
         spans = Spans(ids, _since(series, baselines), np.full_like(ids, to_us(as_of)))
         unnamed = np.array([not one.point for one in series], dtype=bool)
-        rows, samples = _read_days(database, connection, spans, unnamed, to_us(as_of), exact)
-        confirmed = _confirmed(connection, rows, spans)
+        of_wall = np.array([one.quantity in THINNED for one in series], dtype=bool)
+        confirmed = _confirmed(connection, spans)
+        rows, samples = DayReader(
+            database, connection, spans, to_us(as_of), exact, unnamed, of_wall & ~unnamed & thinned, confirmed
+        ).read()
         sensors = [i for i, one in enumerate(series) if one.quantity is Quantity.PRESSURE]
         records = pressure_days.read(database, connection, Spans(*(c[sensors] for c in spans)), exact=exact)
         pressure = {series[i]: record for i, record in zip(sensors, records, strict=True) if record}
@@ -51,7 +51,7 @@ def read_history(
         latest, latest_time_us = _latest(
             database, connection, rows, start, Spans(*(c[present] for c in spans))
         )
-    columns = {name: np.ascontiguousarray(rows[name]) for name in _FIELDS}
+    columns = {name: np.ascontiguousarray(rows[name]) for name in FIELDS}
     return History(
         [series[i] for i in present.tolist()],
         start,
@@ -59,7 +59,7 @@ def read_history(
         latest_time_us,
         **columns,
         samples=samples,
-        confirmed_values=confirmed,
+        confirmed_values=_by_row(confirmed, rows),
         pressure=pressure,
     )
 
@@ -108,38 +108,8 @@ def _since(series: Sequence[Series], baselines: Iterable[Baseline]) -> Ints:
     return since
 
 
-def _read_days(
-    database: Database, connection: Connection, spans: Spans, unnamed: Bools, as_of_us: int, exact: bool
-) -> tuple[_Rows, dict[int, Floats]]:
-    """A day that the span cuts, or that is not settled, is summarised anew from its readings."""
-    unfit = f"last_us > {as_of_us}" + (" OR pending > 0" if exact else "")
-    fields = {name: (name, kind) for name, kind in _FIELDS.items()} | {"unfit": (f"({unfit})", "?")}
-    in_days = Spans(spans.series_id, spans.first // DAY_US, spans.last // DAY_US)
-    rows = database.scan(connection, Scan(schema.days, "day", fields), in_days)
-    span, midnight = rows["span"], rows["time_us"] // DAY_US * DAY_US
-
-    blobs = np.full(len(rows), None, dtype=object)
-    found = database.scan(connection, _SAMPLES, Spans(*(column[unnamed] for column in in_days)))
-    if len(found):
-        wanted = _day_key(np.flatnonzero(unnamed)[found["span"]], found["day"])
-        blobs[np.searchsorted(_day_key(span, midnight // DAY_US), wanted)] = found["samples"]
-
-    redo = np.flatnonzero(rows["unfit"] | (midnight < spans.first[span]))
-    first = np.maximum(midnight[redo], spans.first[span[redo]])
-    parts = Spans(spans.series_id[span[redo]], first, np.minimum(midnight[redo] + DAY_US - 1, as_of_us))
-    fresh = days.recompute(database, connection, parts, unnamed[span[redo]])
-    rows["count"][redo] = 0
-    for name in _FIELDS:
-        rows[name][redo[fresh.series_id]] = getattr(fresh, name)
-    blobs[redo[fresh.series_id]] = fresh.samples
-
-    kept = rows["count"] > 0
-    rows, blobs = rows[kept], blobs[kept]
-    return rows, {row: np.frombuffer(blobs[row], "<f8") for row in np.flatnonzero(blobs).tolist()}
-
-
-def _confirmed(connection: Connection, rows: _Rows, spans: Spans) -> dict[int, Floats]:
-    """Like a retraction, a confirmation holds from the time of its reading, whenever it was made."""
+def _confirmed(connection: Connection, spans: Spans) -> dict[tuple[int, int], list[float]]:
+    """By span and day. Like a retraction, a confirmation holds from the time of its reading."""
     if not connection.scalar(select(exists().select_from(schema.confirmations))):
         return {}
     marks, readings = schema.confirmations.c, schema.readings.c
@@ -152,17 +122,19 @@ def _confirmed(connection: Connection, rows: _Rows, spans: Spans) -> dict[int, F
             span = span_of[series_id]
             if spans.first[span] <= time_us <= spans.last[span]:
                 by_day[span, time_us // DAY_US].append(value)
-    wanted = _day_key(*np.array(list(by_day), dtype=np.int64).reshape(-1, 2).T)
-    found = np.searchsorted(_day_key(rows["span"], rows["time_us"] // DAY_US), wanted)
+    return by_day
+
+
+def _by_row(by_day: dict[tuple[int, int], list[float]], rows: Rows) -> dict[int, Floats]:
+    if not by_day:
+        return {}
+    wanted = day_key(*np.array(list(by_day), dtype=np.int64).T)
+    found = np.searchsorted(day_key(rows["span"], rows["time_us"] // DAY_US), wanted)
     return dict(zip(found.tolist(), map(np.array, by_day.values()), strict=True))
 
 
-def _day_key(span: Ints, day: Ints) -> Ints:
-    return (span << 32) + day
-
-
 def _latest(
-    database: Database, connection: Connection, rows: _Rows, start: Ints, spans: Spans
+    database: Database, connection: Connection, rows: Rows, start: Ints, spans: Spans
 ) -> tuple[Floats, Ints]:
     """The last reading. A sensor is frequent if its last three lie within a day: then it is their median."""
     last = start[1:] - 1

@@ -144,6 +144,22 @@ days = Table(
     sqlite_with_rowid=False,
 )
 
+day_blocks = Table(  # described in day_blocks.py
+    "day_blocks",
+    metadata,
+    Column("series_id", BigInteger, primary_key=True),
+    Column("day", Integer, primary_key=True),  # the first of the block
+    Column("bare", SmallInteger, nullable=False),
+    Column("kept", LargeBinary, nullable=False),
+)
+
+pruned_series = Table(
+    "pruned_series",
+    metadata,
+    Column("series_id", BigInteger, primary_key=True, autoincrement=False),
+    Column("day", Integer, nullable=False),  # the first that pruning has not looked at
+)
+
 pressure_days = Table(
     "pressure_days",
     metadata,

@@ -10,10 +10,12 @@ from functools import cache
 
 from sqlalchemy import Connection
 
+from resurs.clock import DAY_US
 from resurs.quantities import Quantity
 from resurs.results.alerts import Alert
 from resurs.store import state
 from resurs.store.database import Database
+from resurs.store.thinning import BLOCK_DAYS
 from resurs.store.view_dialects import Dialect, PostgreSQLDialect, SQLiteDialect
 
 _READER = "resurs_reader"
@@ -131,11 +133,19 @@ def _views_of_readings(sql: Dialect) -> dict[str, str]:
     unit = _lookup("s.quantity", {quantity: quantity.unit for quantity in Quantity}) + " AS unit"
     owners = """JOIN series s ON s.id = series_id JOIN assets a ON a.id = s.asset_id
         LEFT JOIN results r ON r.key = a.key"""
+    # In a bare block, a day with one reading has no summary of its own: see day_blocks.py.
+    day = f"CAST(time_us / {DAY_US} AS INTEGER)"
+    days = f"""SELECT series_id, day, time_us, count, low, median, high FROM days UNION ALL
+        SELECT b.series_id, {day}, time_us, 1, value, value, value FROM day_blocks b CROSS JOIN readings one
+        WHERE bare = 1 AND one.series_id = b.series_id AND correction_id IS NULL
+            AND time_us >= b.day * {DAY_US} AND time_us < (b.day + {BLOCK_DAYS}) * {DAY_US}
+            AND NOT EXISTS (SELECT 1 FROM days d WHERE d.series_id = b.series_id
+                AND d.day = CAST(one.time_us / {DAY_US} AS INTEGER))"""
     return {
         "v_readings": f"""SELECT {series}, {sql.time("time_us")} AS "time", value, {unit}, source_id
             FROM readings {owners} WHERE correction_id IS NULL""",
         "v_days": f"""SELECT {series}, {sql.day("day")} AS "day", {sql.time("time_us")} AS "time",
-            count AS readings, low, median, high, {unit} FROM days {owners}""",
+            count AS readings, low, median, high, {unit} FROM ({days}) AS days {owners}""",
     }
 
 

@@ -11,7 +11,7 @@ from resurs.clock import DAY_US, Clock, from_us, iso
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.quantities import Quantity
 from resurs.records import Outcome, Readings, Reject, Source, SourceKind
-from resurs.store import corrections, days, pressure_days, schema, sources
+from resurs.store import corrections, day_blocks, days, pressure_days, schema, sources
 from resurs.store.agenda import mark_assets, mark_series
 from resurs.store.catalogue import NO_ROOM, Catalogue
 from resurs.store.database import Database, Scan, Spans
@@ -175,8 +175,9 @@ class Writer:
             "source_id": np.full_like(new.series_id, source.id),
             "stamped": new.stamped.astype(np.int64),
         }
-        self._database.insert(connection, schema.readings, columns)
         summaries = summarise(new.series_id, new.time_us, new.value, new.unnamed)
+        day_blocks.unseal(self._database, connection, summaries.series_id, summaries.time_us)
+        self._database.insert(connection, schema.readings, columns)
         if source.kind is SourceKind.MQTT:  # when sensors outrun the assessments, a jump must not queue
             jumped = summaries.series_id[days.jumps(self._database, connection, summaries)]
             mark_series(connection, jumped[~np.isin(jumped, swinging)], routine=False)
