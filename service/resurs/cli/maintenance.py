@@ -1,5 +1,7 @@
-"""Commands that copy the store."""
+"""Commands that copy and compact the store."""
 
+import sys
+import time
 from contextlib import closing
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +12,8 @@ from resurs.cli.options import DEFAULT_CONFIG, Config, opened
 from resurs.clock import now
 
 app = typer.Typer()
+
+_PROGRESS_S = 3
 
 
 @app.command()
@@ -70,6 +74,23 @@ def move(
     print(
         f"Copied {readings:,} readings and all else to {target.name}. Now put that in store.url of {config}."
     )
+
+
+@app.command()
+def compact(config: Config = DEFAULT_CONFIG) -> None:
+    """Pack the sensors' past days, and prune what the retention settings let go.
+
+    The service does this once a day. It may run beside the service, and may be interrupted.
+    """
+    from resurs.store import compaction
+
+    with opened(config) as (site, store):
+        told_s = time.monotonic()
+        for done in compaction.compact(store, site.settings.retention, now()):
+            if time.monotonic() - told_s >= _PROGRESS_S:
+                told_s = time.monotonic()
+                print(f"So far: {done}.", file=sys.stderr)
+    print(f"The store is compacted: {done}.")
 
 
 def _stamped(name: str) -> str:

@@ -1,9 +1,10 @@
-"""The jobs that one process of a site runs at a time: assessments and snapshots."""
+"""The jobs that one process of a site runs at a time: assessments, snapshots and compaction."""
 
 import logging
 
 from resurs.assess.runners import Cluster, Runner
 from resurs.daemon.assessment_job import AssessmentJob
+from resurs.daemon.compaction_job import CompactionJob
 from resurs.daemon.runtime import Runtime
 from resurs.daemon.snapshot_job import SnapshotJob
 from resurs.store.leadership import DeposedError, Term
@@ -19,6 +20,7 @@ class LeaderJobs:
         self._health = health = runtime.health
         self._assessments = AssessmentJob(runtime, runner)
         self._snapshots = SnapshotJob(runtime)
+        self._compaction = CompactionJob(runtime)
         self._lease = self._database.lease()
         self._term: Term | None = None
         self._cluster = cluster = runner if isinstance(runner, Cluster) else None
@@ -46,6 +48,13 @@ class LeaderJobs:
             self._snapshots.reset()  # on this job's own thread, so that no late failure outlasts it
         elif self._assessments.complete:
             self._snapshots.run()
+
+    def compact(self) -> None:
+        """It needs no fence: each step looks at the store anew, so two schedulers may overlap."""
+        if self._term is None:
+            self._compaction.reset()
+        elif self._assessments.complete:
+            self._compaction.run()
 
     def close(self) -> None:
         self._lease.release()

@@ -135,6 +135,7 @@ class Daemon(ExitStack):
             jobs = self._parts.enter_context(closing(LeaderJobs(runtime, runner)))
             self._schedule.every(_ASSESS_S, jobs.assess)
             self._schedule.every(_POLL_S, jobs.export)
+            self._schedule.every(_POLL_S, jobs.compact)
         self._schedule.every(_POLL_S, self._look_around)  # last, so that no part misses a new register
 
     def _start_ingest(self) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, bindparam, delete, exists, func, literal_column, select
+from sqlalchemy import Connection, Integer, bindparam, delete, exists, func, literal_column, select
 
 from resurs.clock import DAY_US
 from resurs.methods.arrays import Ints
@@ -30,9 +30,7 @@ _BARE_READINGS = 4  # in a day
 _SERIES_PER_STEP = 500
 _BLOCKS_PER_STEP = 200
 
-_BLOCKS = Scan(
-    schema.day_blocks, "day", {"day": ("day", "i8"), "bare": ("bare", "?"), "kept": ("kept", "O")}
-)
+_BLOCKS = Scan(schema.day_blocks, "day", {"day": ("day", "i8"), "bare": ("bare", "?"), "kept": ("kept", "O")})
 _DAYS = Scan(
     schema.days,
     "day",
@@ -92,7 +90,7 @@ def _sealed_before(connection: Connection) -> float:
 
 def _unsealed(connection: Connection, series_ids: list[int]) -> Ints:
     """Rows of a series and a block's first day."""
-    first_day = literal_column(f"day / {BLOCK_DAYS} * {BLOCK_DAYS}").label("first_day")
+    first_day = literal_column(f"day / {BLOCK_DAYS} * {BLOCK_DAYS}", Integer).label("first_day")
     query = select(_days.series_id, first_day).where(_days.series_id.in_(series_ids), _days.day >= 0)
     dense = query.group_by(_days.series_id, first_day).having(func.count() >= DENSE_DAYS).subquery().c
     later = exists().where(_days.series_id == dense.series_id, _days.day >= dense.first_day + BLOCK_DAYS)

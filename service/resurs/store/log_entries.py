@@ -78,7 +78,7 @@ def entry(number: int, asset: str, document: bytes, after: RunEnd | None) -> tup
     """The row for a document that follows the asset's last run, and the run that ends with this row."""
     if after is None or after.entries >= RUN_ENTRIES or len(after.document) > _WINDOW_BYTES:
         after = RunEnd(number, 0, b"")
-    packer = zlib.compressobj(strategy=zlib.Z_FILTERED, zdict=after.document)
+    packer = zlib.compressobj(zlib.Z_BEST_COMPRESSION, strategy=zlib.Z_FILTERED, zdict=after.document)
     packed = packer.compress(document) + packer.flush()
     row = {"id": number, "asset": asset, "first_id": after.first_id, "packed": packed} | _figures(document)
     return row, RunEnd(after.first_id, after.entries + 1, document)
