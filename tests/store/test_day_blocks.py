@@ -79,7 +79,9 @@ def test_a_sealed_store_answers_as_one_that_was_never_sealed(store):
                     ours, theirs = (columns(one.history(*given, thinned=thinned)) for one in (store, plain))
                     assert ours == theirs
         summaries = "SELECT point, count, low, median, high FROM days JOIN series ON id = series_id"
-        assert rows_of(store, "SELECT point, readings, low, median, high FROM v_days") == rows_of(plain, summaries)
+        assert rows_of(store, "SELECT point, readings, low, median, high FROM v_days") == rows_of(
+            plain, summaries
+        )
         assert len(rows_of(store, "SELECT day FROM days")) < len(rows_of(plain, "SELECT day FROM days")) * 0.6
     assert seal(store) == 0
 
