@@ -66,7 +66,12 @@ def test_readings_and_retractions_elsewhere_leave_it(held):
 
 @pytest.mark.parametrize(
     ("old", "new", "cleared"),
-    [('"20 mm"', '"20.2 mm"', True), ('id = "G"', 'id = "G"\nname = "Gantry"', False)],
+    [
+        ('"20 mm"', '"20.2 mm"', True),
+        ('id = "G"', 'id = "G"\nname = "Gantry"', False),
+        ('id = "G"', 'id = "G"\nmax_silence = "9 d"\nmax_interval = "2 yr"\nin_service = 2001-01-01', False),
+        ("[[asset]]", '[assess]\nlow_life = "2 yr"\n[[asset]]', False),
+    ],
 )
 def test_a_changed_limit_clears_it_at_once_and_a_changed_name_does_not(held, old, new, cleared):
     held.config.write_text(held.config.read_text().replace(old, new))

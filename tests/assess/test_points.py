@@ -3,6 +3,7 @@
 import pytest
 
 from resurs.assess.assessor import assess_site
+from resurs.records import Event, EventType
 from resurs.results.assessment import Alert, Status, worst_first
 from resurs.site import load_site
 from resurs.store import Store
@@ -102,3 +103,52 @@ def test_a_sheet_s_wall_holds_where_the_register_is_silent_and_the_greater_minim
         [result] = assess_site(site, store, at("2026-01-02"))
     assert result.detail.point_inputs == {"a": {"wall_mm": 8, "min_thickness_mm": 7.5}, "b": {"wall_mm": 9}}
     assert "point a" in result.reasons[Alert.WALL_BELOW_MINIMUM]
+
+
+@pytest.mark.parametrize(
+    "own", [{"pressure": "60 MPa"}, {"min_thickness": "9 mm"}, {"radius": "300 mm"}, {"material": "St3"}]
+)
+def test_a_point_with_limits_of_its_own_that_is_never_read_is_not_known(own):
+    result = assess_one(HEADER | {"point": [{"id": "tee"} | own]}, flat(RUN), 6)
+    assert (result.status, result.limit_probability) == (Status.UNKNOWN, None)
+    assert "point tee" in result.reasons[Alert.NOT_ASSESSED]
+
+
+def test_a_point_spelt_two_ways_is_not_passed_under_its_asset_s_minimum():
+    entry = HEADER | {"point": [{"id": "elbow-1", "min_thickness": "9.5 mm"}]}
+    result = assess_one(entry, flat(RUN | {"elbow 1": 9.4}), 6)
+    assert "'elbow 1'" in result.reasons[Alert.NOT_ASSESSED]
+
+
+def test_an_unread_point_like_its_fellows_or_just_repaired_is_due_but_leaves_the_verdict():
+    points = [{"id": "d", "pressure": "80 bar"}, {"id": "weld", "critical_length": "9 mm"}]
+    repair = Event("H", EventType.CRACK_REPAIRED, at(5), point="Weld")
+    result = assess_one(HEADER | {"point": points}, flat(RUN), 6, events=[repair])
+    assert (result.status, result.detail.unread_points) == (Status.OK, ["d", "weld"])
+
+
+def test_a_thinned_area_with_no_depth_is_due():
+    entry = HEADER | {"point": [{"id": "pit", "flaw_length": "50 mm"}]}
+    assert assess_one(entry, flat(RUN), 6).detail.unread_points == ["pit"]
+
+
+@pytest.mark.parametrize(("own", "told"), [({"pressure": "12 MPa"}, True), (VENT, False)])
+def test_a_minimum_that_was_stated_for_a_lighter_load_is_questioned(own, told):
+    entry = HEADER | {"min_thickness": "3 mm", "point": [own | {"id": "a"}]}
+    notes = assess_one(entry, flat(RUN), 6).notes
+    assert any("asset's min_thickness" in note for note in notes) == told
+
+
+def test_a_retired_point_that_would_be_near_its_limit_is_named():
+    entry = HEADER | {"min_thickness": "6 mm", "point": [{"id": "old", "retired": True}]}
+    readings = flat(RUN) + [r for year in (0, 3, 6) for r in flat({"old": 10 - 0.64 * year}, [year])]
+    result = assess_one(entry, readings, 6)
+    assert any("point old is retired, but its life would be low" in note for note in result.notes)
+
+
+def test_retiring_a_point_does_not_hide_a_thinned_area_that_was_unsafe_when_read():
+    pit = {"id": "pit", "flaw_length": "400 mm", "tensile_strength": "260 MPa", "pressure": "12 MPa"}
+    readings = flat(RUN | {"pit": 4.3}, [0])
+    for retired in (False, True):
+        result = assess_one(HEADER | {"point": [pit | {"retired": retired}]}, readings, 1)
+        assert Alert.METAL_LOSS_CRITICAL in result.alerts

@@ -8,7 +8,7 @@ from scipy.stats import lognorm
 
 from resurs.methods.life_quantiles import chance_within
 from tests.support.batches import assess_one, survey
-from tests.support.cracks import GANTRY, W7, crack, paris_length
+from tests.support.cracks import GANTRY, W7, crack, depths, paris_length
 from tests.support.sites import resurs
 from tests.support.web import Web
 
@@ -37,8 +37,23 @@ min_thickness = "5 mm"
 [[asset]]
 id = "G"
 min_thickness = "5 mm"
+
+[[asset]]
+id = "clear"
+material = "St3"
+pressure = "20 MPa"
+radius = "120 mm"
+wall = "10 mm"
+
+[[asset]]
+id = "bare"
+pressure = "20 MPa"
+critical_length = "200 mm"
 """
+HOSE = 'kind = "hose"\npressure = "20 MPa"\ncycles_per_year = 100\n'
+REGISTER += "".join(f'[[asset]]\nid = "hose-{i}"\nin_service = {2020 - i}-01-01\n{HOSE}' for i in range(20))
 SOUND = [r for name in "SG" for year in range(7) for r in survey(name, "thickness", year, [10] * 10)]
+SOUND += depths("clear", [5], [0]) + crack("bare", range(7), [1] * 7)
 
 
 @pytest.fixture(scope="module")
@@ -108,6 +123,24 @@ def test_an_asset_with_no_pressure_is_not_calm_at_one(site):
         None,
         None,
     )
+
+
+@pytest.mark.parametrize("asset", ["clear", "bare", "hose-0"])
+def test_a_higher_pressure_is_not_vouched_for_where_no_stress_is_judged(site, asset):
+    usual, higher = (suppose(site, asset, "--pressure", p) for p in ("20 MPa", "30 MPa"))
+    assert usual["limit_probability"] <= 0.05
+    assert (higher["limit_probability"], higher["highest_pressure_mpa"]) == (None, 20)
+
+
+def test_a_kind_s_record_holds_only_for_the_usual_use(site):
+    usual, more = (suppose(site, "hose-0", "--until", "2026-07-01", "--cycles", n) for n in (40, 4000))
+    assert usual["limit_probability"] <= 0.05
+    assert (more["status"], more["limit_probability"]) == ("unknown", None)
+
+
+def test_cycles_on_a_wall_with_no_known_crack_are_said_not_to_count(site):
+    assert "no crack is known" in site.page("/what-if", asset="S", cycles=10**6).one(id="answer")
+    assert "no crack is known" not in site.page("/what-if", asset="W-7", cycles=10).one(id="answer")
 
 
 @pytest.mark.parametrize(

@@ -94,6 +94,14 @@ def test_the_workbook_has_the_rows_of_the_csv_as_text(site):
     assert first[:9] == ["=L", "b", "thickness", "", "", "mm", 10, "2021-01-01", 5]
 
 
+def test_the_calendar_has_what_is_due_at_once(tmp_path):
+    register = REGISTER.replace('"730 d"', '"20 yr"') + '[[asset]]\nid = "unread"\n'
+    with Web(tmp_path, register, READINGS) as web:
+        events = Calendar.from_ical(web.assess(NOW).get("/plan.ics").content).events
+        firsts = {due["asset"]: due["due"] for due in reversed(plan(web))}
+    assert {event["summary"].split()[1]: str(event.start) for event in events} == firsts
+
+
 def test_the_calendar_keeps_an_asset_s_event_when_its_date_moves(site):
     def events():
         return Calendar.from_ical(site.get("/plan.ics").content).events

@@ -3,6 +3,7 @@
 import pytest
 
 from resurs.errors import ResursError
+from resurs.register.assets import Asset, Register
 from resurs.site import load_site
 
 HEADER = """[[asset]]
@@ -91,3 +92,9 @@ def test_a_sheet_gives_what_tables_give(load):
 def test_no_row_of_the_sheet_is_passed_over(load, row, cause):
     with pytest.raises(ResursError, match=cause):
         load(HEADER, sheet=f"asset,id,wall [mm]\n{row}\n")
+
+
+def test_a_kind_is_one_however_its_words_are_joined():
+    kinds = ["ball valve", "Ball-valve", "ball_valve", "DN 1-10", "DN 11-0"]
+    register = Register(Asset.model_validate({"id": i, "kind": kind}) for i, kind in enumerate(kinds))
+    assert [asset.kind for asset in register] == ["ball valve"] * 3 + kinds[3:]

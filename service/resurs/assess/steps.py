@@ -65,7 +65,13 @@ def _retired(finding: Finding, batch: Batch) -> Finding:
             note = f"The {finding.subject} is retired, but was read at its limit. "
             note += "If that metal has been cut out, retract its readings."
             return replace(finding, seen=None, tag="retired", notes=[*finding.notes, note])
-    return Finding(finding.subject, finding.point, figures=finding.figures, tag="retired")
+    retired = Finding(finding.subject, finding.point, figures=finding.figures, tag="retired")
+    if finding.rank[1] < batch.settings.low_life_years:
+        retired.notes.append(
+            f"The {finding.subject} is retired, but its life would be low. "
+            "If that metal is still in service, do not retire it."
+        )
+    return retired
 
 
 def _lacking(evidence: Evidence) -> str | None:

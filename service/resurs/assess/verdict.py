@@ -4,7 +4,7 @@ Nothing here names a mechanism.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -12,11 +12,12 @@ from functools import cached_property
 from resurs.assess.batch import Batch
 from resurs.assess.chance import settle_chance
 from resurs.assess.finding import Finding
+from resurs.assess.listed_points import ListedPoints
 from resurs.assess.memory import Memory
 from resurs.assess.tables import Inspections, tabulate
 from resurs.clock import YEAR_DAYS
+from resurs.records import Event
 from resurs.register.assets import Asset
-from resurs.register.names import fold
 from resurs.results import wording
 from resurs.results.alerts import Alert, Status
 from resurs.results.assessment import MAX_LIFE_YEARS, Assessment
@@ -39,7 +40,9 @@ def conclude(batch: Batch, index: int, fault: str | None = None) -> Assessment:
     if result.removed:
         result.notes.append("It is out of service, so it has no residual life and raises no alert.")
     else:
-        verdict = _Verdict(batch.assets[index], result, findings, batch.settings, Memory(batch, index))
+        asset = batch.assets[index]
+        events = batch.events.get(asset.id, ())
+        verdict = _Verdict(asset, events, result, findings, batch.settings, Memory(batch, index))
         due = verdict.settle(fault)
         settle_chance(result, by_mechanism, batch.settings.horizon_years)
     tabulate(result, by_mechanism, due)
@@ -49,6 +52,7 @@ def conclude(batch: Batch, index: int, fault: str | None = None) -> Assessment:
 @dataclass
 class _Verdict:
     asset: Asset
+    events: Sequence[Event]
     result: Assessment
     findings: list[tuple[str, Finding]]  # each with its mechanism
     settings: AssessSettings
@@ -59,6 +63,8 @@ class _Verdict:
         self._move_conditions()
         if fault:
             self.reasons[Alert.NOT_ASSESSED].append(fault)
+        elif self.asset.points:
+            self._check_listed_points()
         self._require_evidence()
         self._settle_life()
         self._move_low_life()
@@ -89,6 +95,13 @@ class _Verdict:
             for alert, reason, raise_if, clear_if in finding.conditions:
                 if self.memory.stands(alert, name, finding, raise_if, clear_if):
                     self.reasons[alert].append(reason if raise_if else f"{reason} {_HELD}")
+
+    def _check_listed_points(self) -> None:
+        listed = ListedPoints(self.asset, [finding for _, finding in self.findings], self.events)
+        self.result.detail.unread_points = [point.id for point in listed.unread]
+        self.result.notes += listed.notes()
+        if self._watched and (reason := listed.unchecked()):
+            self.reasons[Alert.NOT_ASSESSED].append(reason)
 
     def _require_evidence(self) -> None:
         if self._watched or self._least or Alert.NOT_ASSESSED in self.reasons:
@@ -181,15 +194,6 @@ class _Verdict:
     def _note_what_is_due_now(self) -> None:
         """A point that was never read, or is marked for another look, does not wait for its interval."""
         result = self.result
-        if self.asset.points:
-            read = {fold(finding.point) for _, finding in self.findings if finding.point is not None}
-            unread = [p.id for key, p in self.asset.points.items() if key not in read and not p.retired]
-            if unread:
-                result.detail.unread_points = unread
-                result.notes.append(
-                    f"The register lists {wording.points(unread)}, but no reading has that name, "
-                    "so its own limits are not checked."
-                )
         marked = any(finding.tag for _, _, finding in self._watched)
         blind = result.status is Status.UNKNOWN and not self._watched
         now = result.as_of.date() if marked or blind or result.detail.unread_points else None

@@ -30,7 +30,15 @@ _WIDEST_FACTOR = 64.0  # the highest pressure is sought within this factor of th
 _HALVINGS = 11  # to 0.4%
 
 _NO_PRESSURE = "The register gives it no pressure, so the effect of another cannot be worked out."
-_NOT_MEASURED = "Nothing is measured on it, and its kind's record does not hold at a higher pressure."
+_NO_STRESS = (
+    "Nothing shows that its wall would hold a higher pressure: supply thickness readings. "
+    "A kind's record holds only at the registered one."
+)
+_HARDER_USE = (
+    "Nothing is measured on it, and its kind's record holds only for the usual use: "
+    "the cycles_per_year of the register."
+)
+_NO_CRACK = "The cycles do not count here: no crack is known, and the start of a new one is not forecast."
 _SCALED = (
     "A stated min_thickness or critical_length is for the registered pressure, "
     "so it has been tightened for this one."
@@ -99,9 +107,8 @@ def _highest_pressures(batch: Batch, evidence: Evidence) -> list[float | None]:
         kept = np.where(keeps, tried, kept)
         power += np.where(keeps, step, -step)
         step /= 2
-    highest = np.where(
-        broken, kept, registered
-    )  # where no limit answers to pressure, more is not vouched for
+    # Where no limit answers to pressure, more is not vouched for.
+    highest = np.where(broken, kept, registered)
     known = ~np.isnan(registered) & ((kept > 0) | ~unknown)
     return [p if is_known else None for p, is_known in zip(highest.tolist(), known.tolist(), strict=True)]
 
@@ -119,7 +126,9 @@ def _at_pressures(batch: Batch, evidence: Evidence, pressures: Sequence[float | 
     results = assess_batch(replace(batch, assets=assets, events=events), evidence)
     for asset, pressure, result in zip(batch.assets, pressures, results, strict=True):
         if pressure and not result.removed:
-            _qualify(result, asset, pressure)
+            _qualify_pressure(result, asset, pressure)
+        if batch.planned_cycles_per_year and not result.removed:
+            _qualify_cycles(result, asset, batch.planned_cycles_per_year)
     return results
 
 
@@ -143,14 +152,23 @@ def _tightened(point: P, factor: float) -> P:
     )
 
 
-def _qualify(result: Assessment, asset: Asset, pressure_mpa: float) -> None:
+def _qualify_pressure(result: Assessment, asset: Asset, pressure_mpa: float) -> None:
     raised = pressure_mpa > (asset.pressure_mpa or 0)
     if asset.pressure_mpa is None:
         _cannot_tell(result, _NO_PRESSURE)
-    elif raised and result.next_inspection is None:
-        _cannot_tell(result, _NOT_MEASURED)
+    elif raised and not (result.wall or any(crack.stress_mpa and crack.yield_mpa for crack in result.cracks)):
+        _cannot_tell(result, _NO_STRESS)
     elif raised and any(p.min_thickness_mm or p.critical_length_mm for p in (asset, *asset.points.values())):
         result.notes.append(_SCALED)
+
+
+def _qualify_cycles(result: Assessment, asset: Asset, cycles_per_year: float) -> None:
+    if result.cracks:
+        return
+    if result.next_inspection:
+        result.notes.append(_NO_CRACK)
+    elif result.fleet and cycles_per_year > (asset.cycles_per_year or 0):
+        _cannot_tell(result, _HARDER_USE)
 
 
 def _cannot_tell(result: Assessment, reason: str) -> None:

@@ -97,6 +97,8 @@ def _figures(result: Assessment) -> Iterator[str]:
             parts = [figures.named(*pair) for pair in zip(table.columns, row.figures, strict=True)]
             life = f"; life {wording.years(row.life_years)}" if row.seen else ""
             place = "" if row.point is None else f", {wording.point(row.point)}"
+            if row.point is None and len(table.rows) > 1:
+                place = f" ({row.subject})"
             yield f"{table.title}{place}: {', '.join(parts)}{life}."
         if more := len(table.rows[_ROWS_SHOWN:]):
             yield f"{table.title}: {more} more, none of them worse."

@@ -1,4 +1,4 @@
-"""The next inspection of each asset, as a calendar that Outlook and others can subscribe to."""
+"""The first date in each asset's plan, as a calendar that Outlook and others can subscribe to."""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -15,7 +15,7 @@ def calendar_feed(results: Iterable[Assessment]) -> bytes:
     calendar = Calendar(version="2.0", prodid="-//Resurs//Inspection plan//EN")
     calendar.add("x-wr-calname", "Resurs inspections")
     for result in results:
-        if (due := result.next_inspection) is None or result.removed:
+        if (due := result.first_due or result.next_inspection) is None or result.removed:
             continue
         overdue = due < result.as_of.date()
         day = result.as_of.date() if overdue else due  # what is overdue stays in sight

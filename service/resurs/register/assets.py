@@ -1,5 +1,6 @@
 """Assets, and the register that lists them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime
 from typing import Annotated, Any, Self
@@ -73,6 +74,11 @@ class Asset(Point):
         return asset
 
 
+def kind_key(kind: str) -> str:
+    """Equal for "ball valve", "ball-valve" and "ball_valve". A hyphen between digits counts."""
+    return re.sub(r"(?<=\D)[-_]|[-_](?=\D)", "", fold(kind))
+
+
 class Register:
     """The assets of a site. A name finds its asset whatever its case, spaces or look-alike letters."""
 
@@ -83,7 +89,7 @@ class Register:
         for asset in assets:
             if twin := self.find(asset.id):
                 raise ResursError(f"asset {asset.id!r} is listed twice (first as {twin.id!r}); rename one")
-            if asset.kind and (kind := kinds.setdefault(fold(asset.kind), asset.kind)) != asset.kind:
+            if asset.kind and (kind := kinds.setdefault(kind_key(asset.kind), asset.kind)) != asset.kind:
                 asset = asset.model_copy(update={"kind": kind})
             if (
                 (shape := asset.weibull_shape)

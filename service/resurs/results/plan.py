@@ -47,11 +47,9 @@ def _of_row(result: Assessment, table: FindingTable, row: Row) -> Iterator[Due]:
     due, why = row.next_inspection, _why(result, row.interval)
     if row.tag and due > result.as_of.date():
         due, why = result.as_of.date(), f"It is marked “{row.tag}”."
-    numbers = [
-        (c, figure) for c, figure in zip(table.columns, row.figures, strict=True) if type(figure) is float
-    ]
-    limits = {column.limit_of: figure for column, figure in numbers}
-    for column, figure in numbers:
+    numbers = [figure if type(figure) is float else None for figure in row.figures]
+    limits = {column.limit_of: number for column, number in zip(table.columns, numbers, strict=True)}
+    for column, number in zip(table.columns, numbers, strict=True):
         if quantity := column.reading_of:
             yield Due(
                 due=due,
@@ -59,8 +57,8 @@ def _of_row(result: Assessment, table: FindingTable, row: Row) -> Iterator[Due]:
                 point=row.point,
                 quantity=quantity,
                 why=why,
-                last_read=row.seen,
-                last_value=figure,
+                last_read=None if number is None else row.seen,
+                last_value=number,
                 limit=limits.get(quantity),
                 unit=quantity.unit,
             )
