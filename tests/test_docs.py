@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ import pytest
 from resurs import units
 from resurs.register.materials import BUILT_IN, Materials
 from tests.support.command_reference import reference
+from tests.support.sites import resurs
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -86,3 +88,24 @@ def test_the_readme_s_first_asset_gives_what_it_shows(tmp_path):
     assert shown in "".join(f"{line.rstrip()}\n" for line in done.stdout.splitlines())
     assert f"customary life {(7.4 - 7) / 0.6 - 1 / 365.25:.2f} years" in done.stdout
     assert len(list(tmp_path.glob("*.html"))) == 1
+
+
+def test_the_guide_goes_as_it_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    script = "".join(re.findall(r"```sh\n(.*?)```", read("docs/guide.md"), re.DOTALL))
+    printed = []
+    for shell, command in re.findall(r"(.*?)^resurs ([^\n]*)\n", script, re.DOTALL | re.MULTILINE):
+        subprocess.run(["sh", "-ec", shell], check=True)
+        done = resurs(*shlex.split(command))
+        assert done.code == 0, done.err
+        printed += [" ".join(done.out.split())] * command.startswith("assess")
+    first, doubted, settled, campaign, extended = printed
+    assert "1 ok" in first
+    assert f"minimum {16 * 114.3 / (2 * (415 / 3 + 0.4 * 16)):.2f} mm" in first
+    assert "ReadingSuspect" in doubted
+    assert "ReadingSuspect" not in settled
+    assert "AssignedLifeEnding" in settled
+    assert "wall at point elbow-1" in settled
+    assert "1 keeps γ" in campaign
+    assert "1 ok" in extended
+    assert {path.suffix for path in tmp_path.iterdir()} >= {".html", ".xlsx"}
