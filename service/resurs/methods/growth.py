@@ -139,6 +139,8 @@ def line_exposure(lengths: Floats, slope: Floats) -> Floats:
 def with_sizing_error(quantiles: Floats, lengths: Floats, sizing_sd_mm: Floats) -> Floats:
     """Widen a forecast for an error that all of a crack's readings share, and that no scatter shows.
 
+    The low exposure is zero to any length that the crack, one time in ten, has reached already.
+
     Args:
         quantiles: The 10%, 50% and 90% exposures, by crack, quantile and length.
         lengths: A rising row for each crack, in mm.
@@ -146,13 +148,15 @@ def with_sizing_error(quantiles: Floats, lengths: Floats, sizing_sd_mm: Floats) 
 
     >>> steady = np.array([[[0.0, 5.0, 10.0]] * 3])
     >>> print(with_sizing_error(steady, np.array([[2.0, 3.0, 4.0]]), np.array([0.2]))[0, :, -1].round(1))
-    [ 8.8 10.  11.4]
+    [ 8.7 10.  11.4]
     """
     median = quantiles[:, 1:2]
     head_start = interpolate(lengths[:, :1] + sizing_sd_mm[:, None], lengths, median[:, 0])
     sizing = Z_LOW * ratio(head_start[:, None], np.maximum(median, head_start[:, None]), 0.0)
     spread = np.log(np.maximum(ratio(quantiles, median, 1.0), _TINY))
     widened = median * np.exp(np.sign(_Z)[:, None] * np.hypot(spread, sizing))
+    sooner = interpolate(lengths - Z_LOW * sizing_sd_mm[:, None], lengths, median[:, 0])
+    widened[:, 0] = np.minimum(widened[:, 0], sooner)
     return np.maximum.accumulate(widened, axis=2)
 
 

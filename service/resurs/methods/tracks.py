@@ -28,6 +28,8 @@ UNSEEN_ERRORS = 2.0  # a crack that was not found may be this many gauge errors 
 
 _MAX_WEIGHT = 9  # a gauge drifts, so averaging takes its error down to a third and no further
 _RISES = 4  # in a row, from the first reading to the last
+_LEAP_ERRORS = 2.0
+_LEAP_YEARS = 1 / 26  # within a fortnight, a rise that is not resolved is taken for noise
 _PER_LOOK = 0.3  # standard errors for each e-fold in the number of readings
 _PATH_SCATTER = 0.08  # of the mean growth rate over a path of one e-fold in length
 _PATH_MEMORY = 0.12  # the e-folds over which the rate keeps its luck
@@ -82,6 +84,13 @@ class Tracks:
         return steep | (errors > np.where(in_order, needed / 2, needed))
 
     @property
+    def leapt(self) -> Bools:
+        """Whether it has probably grown by half, even if that is not resolved."""
+        rate = self.rate
+        likely = (rate.slope > _LEAP_ERRORS * rate.standard_error) & (rate.span_years >= _LEAP_YEARS)
+        return likely & (rate.slope * np.ptp(self.exposure, axis=1) >= self.length_mm[:, 0] / 2)
+
+    @property
     def detections(self) -> Bools:
         return self.used & self.seen
 
@@ -116,13 +125,16 @@ class Tracks:
         interval = self.exposure[crack, first] - self.exposure[crack, first - 1]
         return np.where(appeared, self.length_mm[crack, first], np.nan), np.where(appeared, interval, np.nan)
 
-    def screened(self) -> Self:
+    def screened(self, errors: float = BLUNDER_ERRORS) -> Self:
         """The tracks of cracks that cannot heal.
 
         A leap that the next reading takes back is left out. So is a reading well below an earlier one; if
         it is the last, the greatest length is held in its place.
+
+        Args:
+            errors: The gauge errors by which a reading must be out.
         """
-        tolerance = BLUNDER_ERRORS * self.sd_mm[:, None]
+        tolerance = errors * self.sd_mm[:, None]
         padded = np.pad(self.length_mm, ((0, 0), (2, 2)), mode="edge")
         earlier, before, length, after, later = (padded[:, k : k + COLUMNS] for k in range(5))
         leap = length - before > 2 * np.maximum(before - earlier, 0) + tolerance

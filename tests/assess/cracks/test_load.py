@@ -50,6 +50,20 @@ def test_the_time_since_the_last_reading_counts_by_its_pressure():
     assert spent == pytest.approx(1 / 16)
 
 
+def test_a_pressure_that_was_lowered_again_has_done_its_harm():
+    # A year at twice the pressure is worth 2³ years by the default constants.
+    lowered = replace(changed(1, 40), asset="P")
+    assert median(PIPE, SURFACE, 1, lowered) == pytest.approx(15.6337 - 8, rel=0.01)
+    # A measured rate earns less credit for a fall, but a rise since it was measured counts in full.
+    line, excursion = LINE | {"paris_n": None}, (changed(7, 8), changed(7.1, 16))
+    assert median(line, GROWN, 7) - median(line, GROWN, 7.1, *excursion) == pytest.approx(0.1 * 2**4)
+
+
+def test_a_counter_that_stops_is_taken_to_have_gone_on():
+    busy = SURFACE + counter("P", [0, 1], [0, 40_000])
+    assert median(PIPE, busy, 3) == pytest.approx((156_337 - 3 * 40_000) / 10_000, rel=0.02)
+
+
 def test_a_dormant_crack_has_proved_less_at_a_higher_pressure():
     dormant = crack("G", YEARS, [19] * 8)
     assert median(LINE, dormant, 7, changed(7, 4)) < median(LINE, dormant, 7) / 3

@@ -169,11 +169,11 @@ def test_a_sensor_shows_the_end_of_dormancy_within_weeks():
     assert Alert.RESIDUAL_LIFE_LOW in result.alerts
 
 
-def test_a_shrinking_reading_buys_little_life():
-    lengths = paris_length(YEARS / 8)
-    before, (result, after) = one(GANTRY, YEARS, lengths)[1], one(GANTRY, [*YEARS, 7.1], [*lengths, 8])
-    assert after.length_mm == 8
-    assert after.life_years.low < 1.15 * before.life_years.low
+def test_a_shrinking_reading_buys_no_life():
+    lengths = paris_length(YEARS / 10)
+    before, (result, after) = one(GANTRY, YEARS, lengths)[1], one(GANTRY, [*YEARS, 8], [*lengths, 1.2])
+    assert after.length_mm == lengths[-1]
+    assert after.life_years.median == pytest.approx(before.life_years.median - 1)
     assert any("does not heal" in note for note in result.notes)
 
 

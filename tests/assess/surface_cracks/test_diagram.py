@@ -73,6 +73,27 @@ def test_a_deep_crack_is_near_critical():
     assert one(6.3, 20, cycles_per_year=10)[0].alerts == []
 
 
+@pytest.mark.parametrize(("pressure", "near"), [("42 MPa", True), ("41 MPa", False)])
+def test_a_shallow_crack_is_near_critical_at_four_fifths_of_its_failure_pressure(pressure, near):
+    result, _ = one(2, 8, pressure=pressure, cycles_per_year=10)
+    assert ("would fail at 52.1 MPa" in result.reasons.get(Alert.CRACK_NEAR_CRITICAL, "")) is near
+
+
+@pytest.mark.parametrize(
+    ("length_mm", "keys", "alert", "reason"),
+    [
+        (25, {}, Alert.CRACK_NEAR_CRITICAL, "critical length of 30 mm is 24 mm"),
+        (35, {}, Alert.CRACK_CRITICAL, "length of 35 mm has reached its limit of 30 mm"),
+        (30, {"yield_strength": None}, Alert.CRACK_CRITICAL, "has reached its limit of 30 mm"),
+        (None, {}, Alert.NOT_ASSESSED, "supply its crack_length"),
+    ],
+)
+def test_a_stated_critical_length_judges_the_length(length_mm, keys, alert, reason):
+    line = PIPE | {"critical_length": "30 mm", "cycles_per_year": 10}
+    assert reason in one(2, length_mm, line, **keys)[0].reasons[alert]
+    assert not one(2, 23, line)[0].alerts
+
+
 def test_the_wall_at_the_crack_counts():
     result, _ = one(5, 20, more=survey("P", "thickness", 0, {"weld": 6, "other": 10}), pressure="5 MPa")
     assert "break-through depth of 4.8 mm" in result.reasons[Alert.CRACK_CRITICAL]

@@ -101,3 +101,51 @@ def test_a_crack_that_only_lengthens_still_has_an_end():
     result = assess_one(line, depths("P", years, [6] * 6) + crack("P", years, 18 + 4 * years), 5)
     assert result.cracks[0].life_years.high <= 0.501
     assert Alert.RESIDUAL_LIFE_LOW in result.alerts
+
+
+@pytest.mark.parametrize(
+    ("years", "read_mm"),
+    [
+        ([0, 1], [5, 0.5]),
+        ([0, 1, 2], [8.4, 8.5, 5.8]),
+        ([0, 1, 2, 3], [1, 1.8, 2.9, 0.39]),
+        ([0, 1, 2, 3], [4, 5, 0.5, 0.6]),
+        ([0, 1, 1.0001], [5, 5, 0.5]),
+    ],
+    ids=["a slipped point", "through the wall", "shallow", "twice", "within a day"],
+)
+def test_a_depth_that_falls_leaves_the_crack_as_it_was(years, read_mm):
+    sound = np.argmax(read_mm) + 1
+    [before], [after] = (
+        assess_one(PIPE, depths("P", years[:count], read_mm[:count]), years[-1]).cracks
+        for count in (sound, None)
+    )
+    assert (after.surface.depth_mm, after.length_mm) == (max(read_mm), 16 * max(read_mm))
+    assert after.surface.failure_pressure_mpa == before.surface.failure_pressure_mpa
+
+
+def test_a_depth_that_leaps_is_cleared_by_measuring_again():
+    for wrong_mm in 4.5, 21:
+        [found] = assess_one(PIPE, depths("P", [0, 1, 2, 2.01], [2, 2, wrong_mm, 2]), 2.01).cracks
+        assert found.surface.depth_mm == 2
+
+
+def test_lengths_in_doubt_are_noted():
+    fallen = assess_one(PIPE, depths("P", [1], [5]) + crack("P", [0, 1], [40, 4]), 1)
+    assert any("its length of 40 mm stands" in note for note in fallen.notes)
+    assert any("before any depth" in note for note in fallen.notes)
+
+
+def test_a_depth_that_doubles_in_a_quarter_has_no_more_than_the_lines_life():
+    result = assess_one(PIPE | {"cycles_per_year": 100}, depths("P", [0, 0.25], [2, 4]), 0.25)
+    assert not result.cracks[0].growth_resolved
+    assert result.residual_life_years <= (8 - 4) / 8
+
+
+@pytest.mark.parametrize(("sd", "spent"), [("3 mm", True), ("1 mm", False)])
+def test_a_crack_that_may_be_through_already_has_no_low_life(sd, spent):
+    # 8 mm lies 0.67 or 2 errors ahead, and the 10% quantile lies 1.28 ahead.
+    line = PIPE | {"crack_depth_sd": sd, "cycles_per_year": 100}
+    result = assess_one(line, depths("P", [0], [6]) + crack("P", [0], [20]), 0)
+    assert (result.residual_life_years == 0) is spent
+    assert Alert.CRACK_CRITICAL not in result.alerts

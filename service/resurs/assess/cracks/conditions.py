@@ -52,6 +52,8 @@ def crack_conditions(
 def _against_limit(table: CrackTable, forecast: Forecast, i: int) -> str:
     if table.limit_mm[i] == 0:
         return "in a wall that is stressed to its yield or beyond"
+    if other_end := table.other_end(i):
+        return other_end
     if table.last_mm[i] >= table.limit_mm[i]:
         return f"and has reached its {_limit(table, i, table.limit_mm)}"
     if np.isnan(forecast.limit_now_mm[i]):

@@ -30,6 +30,7 @@ class Cycles:
     observed_per_year: Floats
     uncounted_years: Floats  # of the time from its first reading to now, with a count
     since_last: Floats  # the exposure from its last reading to now
+    since_last_by_law: Floats  # the same, for a rate that the Paris law gives
     row_exposure: Floats
 
     @property
@@ -58,15 +59,22 @@ def count_cycles(table: CrackTable) -> Cycles:
     future = np.where(stated > 0, stated, np.fmax(observed, stated))
 
     # Of two guesses for a time with no count, the past takes the lesser: each cycle then did the more harm.
+    # The time since the last reading takes the greater.
     # A count of under a year is a poor guess, so the stated use makes up the rest of that year.
     usual = np.where(stated > 0, mean + (stated - mean) * np.maximum(1 - covered_years, 0), mean)
     row_cycles = counts.filled(np.minimum(usual, future), changes)(table.row_years, crack)
     grew_idle = _grew_idle(table, row_cycles)
     counted = (future > 0) & ~np.isnan(mean) & ~grew_idle
 
-    cycles, time = counts.filled(future, changes), changes.at_present_load(lambda years, _: years)
-    cycles_since = cycles(now, every) - cycles(table.last_years, every)
-    years_since = time(now, every) - time(table.last_years, every)
+    def since_last(changes: LoadChanges) -> Floats:
+        cycles, time = counts.filled(np.maximum(usual, future), changes), changes.at_present_load(_years)
+        cycles_since = cycles(now, every) - cycles(table.last_years, every)
+        years_since = time(now, every) - time(table.last_years, every)
+        return np.where(counted, cycles_since, years_since)
+
+    # A pressure above that of the last reading does its full harm, even if it has since been lowered.
+    by_law = since_last(changes.by_law())
+    since_measured = np.maximum(since_last(changes), by_law * changes.credit_at(table.last_years))
     return Cycles(
         counted=counted,
         sensed=counted & counts.sensor.exists,
@@ -75,8 +83,11 @@ def count_cycles(table: CrackTable) -> Cycles:
         cycles_per_year=future,
         observed_per_year=observed,
         uncounted_years=-first_years - counts.covered_since(first_years),
-        since_last=np.where(counted, cycles_since, years_since),
-        row_exposure=np.where(counted[crack], row_cycles, time(table.row_years, crack)),
+        since_last=since_measured,
+        since_last_by_law=by_law,
+        row_exposure=np.where(
+            counted[crack], row_cycles, changes.at_present_load(_years)(table.row_years, crack)
+        ),
     )
 
 
@@ -86,6 +97,10 @@ def loaded_tracks(table: CrackTable, cycles: Cycles) -> Tracks:
     tracks = make_tracks(*readings, cycles.row_exposure, table.gauge)
     load = table.load_at((tracks.years[:, 1:] + tracks.years[:, :-1]) / 2, tracks.length_mm[:, 1:])
     return replace(tracks, exposure=running_sum(np.maximum(np.diff(tracks.exposure, axis=1), 0) * load))
+
+
+def _years(years: Floats, _: Ints) -> Floats:
+    return years
 
 
 def _grew_idle(table: CrackTable, row_cycles: Floats) -> Bools:

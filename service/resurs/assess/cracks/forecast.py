@@ -73,15 +73,16 @@ def forecast_cracks(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> F
 def _paths(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> list["_Path"]:
     """The ways in which the cracks may grow, of which the worst counts. Only planned cycles make two."""
     planned = table.batch.planned_cycles_per_year
+    since_last = np.where(growth.by_law, cycles.since_last_by_law, cycles.since_last)
     if planned is None:
-        return [_Path.of(table, growth, cycles.since_last, cycles.per_year)]
+        return [_Path.of(table, growth, since_last, cycles.per_year)]
     convertible = cycles.cycles_per_unit > 0
     per_year = np.where(convertible, ratio(planned, cycles.cycles_per_unit), 1)
     # Growth that was measured in time may owe nothing to cycles, so fewer of them earn no credit.
     per_year = np.where(growth.resolved & ~cycles.counted, np.maximum(per_year, 1), per_year)
     unconverted = np.where(convertible, 0, planned)
     return [
-        _Path.of(table, growth, cycles.since_last, per_year),
+        _Path.of(table, growth, since_last, per_year),
         _Path.of(table, by_constants(table, growth), np.zeros_like(per_year), unconverted),
     ]
 

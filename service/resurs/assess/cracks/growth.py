@@ -21,7 +21,7 @@ from resurs.methods.rates import SHORT_SPAN_YEARS
 from resurs.methods.segments import Segments
 from resurs.methods.sister_curves import learn_from_sisters, match_sisters, sister_rates
 from resurs.methods.slow_growth import RateBounds, bound_rate
-from resurs.methods.tracks import BLUNDER_ERRORS, UNSEEN_ERRORS, Tracks
+from resurs.methods.tracks import UNSEEN_ERRORS, Tracks
 
 _AT_REST = 1e-30  # the rate of a crack of whose growth nothing is known
 _PLAIN_LENGTH_ERRORS = 10.0
@@ -48,7 +48,7 @@ class CrackGrowth:
     exposure: Floats  # by crack, quantile and length
     basis: Ints
     sisters: list[list[str]]
-    rate_counts: Bools  # its growth is resolved, or it has been watched for six months
+    rate_counts: Bools  # its growth is resolved or great, or it has been watched for six months
     shrank: Bools  # its readings fell by more than noise
     since_years: Floats  # the first reading that the forecast rests on
     gauge_sd_mm: Floats  # as stated or learned
@@ -56,6 +56,11 @@ class CrackGrowth:
     @property
     def resolved(self) -> Bools:
         return np.isin(self.basis, (Basis.GROWTH, Basis.RECENT_GROWTH))
+
+    @property
+    def by_law(self) -> Bools:
+        """Its rate was worked out for the present load, and not measured under its own."""
+        return np.isin(self.basis, (Basis.MATERIAL, Basis.SISTERS))
 
 
 def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> CrackGrowth:
@@ -71,8 +76,8 @@ def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> Crac
         exposure=np.empty((count, len(QUANTILES), POINTS)),
         basis=np.where(quickened, Basis.RECENT_GROWTH, Basis.GROWTH),
         sisters=[[] for _ in range(count)],
-        rate_counts=grew | (whole.rate.span_years >= SHORT_SPAN_YEARS),
-        shrank=fall_mm > BLUNDER_ERRORS * table.gauge_sd_mm,
+        rate_counts=grew | tracks.leapt | (whole.rate.span_years >= SHORT_SPAN_YEARS),
+        shrank=fall_mm > table.fall_errors * table.gauge_sd_mm,
         since_years=tracks.years[:, 0],
         gauge_sd_mm=tracks.sd_mm,
     )
@@ -149,7 +154,7 @@ class _Forecaster:
         )
         lengths = geometry.lengths_from(start_mm)
         exposure = self._at_rates(chosen, lengths, bounds, basis)
-        line = line_exposure(lengths, np.where(watched, tracks.rate.slope, 0))
+        line = line_exposure(lengths, np.where(watched | tracks.leapt, tracks.rate.slope, 0))
         exposure[:, 0] = np.minimum(exposure[:, 0], line)
         self.growth.length_mm[chosen], self.growth.basis[chosen] = lengths, basis
         self.growth.exposure[chosen] = exposure

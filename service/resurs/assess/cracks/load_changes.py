@@ -1,7 +1,7 @@
 """The working pressures that a line had before its present one, and how fast they grew its cracks."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -22,6 +22,7 @@ class LoadChanges:
 
     years: Floats
     factor: Floats  # the growth of a cycle before the change, as a multiple of a cycle's now
+    law_factor: Floats  # the same by the Paris law, even where a measured rate gets less credit for a fall
 
     @classmethod
     def of(cls, table: CrackTable) -> Self:
@@ -31,12 +32,23 @@ class LoadChanges:
         }
         changes = [by_asset.get(series.asset, []) for series in table.read.series]
         shape = len(changes), max(map(len, changes), default=0)
-        years, factor = np.zeros(shape), np.ones(shape)
+        years, share = np.zeros(shape), np.ones(shape)
         for i, events in enumerate(changes):
             for k, event in enumerate(events):
                 years[i, k] = table.batch.years(np.array(to_us(event.time)))
-                factor[i, k] = _factor(table, i, event)
-        return cls(years, factor)
+                share[i, k] = _range_share(table, i, event)
+        law_factor = share ** table.paris_n[:, None]
+        gentle = (share > 1) & np.isnan(table.column("paris_n"))[:, None]
+        return cls(years, np.where(gentle, share**_GENTLE_N, law_factor), law_factor)
+
+    def by_law(self) -> Self:
+        return replace(self, factor=self.law_factor)
+
+    def credit_at(self, years: Floats) -> Floats:
+        """`factor` over `law_factor`, for the pressure at each crack's time."""
+        ended = np.column_stack((self.years, np.full(len(years), np.inf))) >= years[:, None]
+        credit = np.column_stack((self.factor / self.law_factor, np.ones(len(years))))
+        return credit[np.arange(len(years)), ended.argmax(axis=1)]
 
     def at_present_load(self, total: Total) -> Total:
         """A total of cycles or years, with each counted by the growth that it brought."""
@@ -47,7 +59,8 @@ class LoadChanges:
         return _weighted(total, self.years, 1 / self.factor)
 
 
-def _factor(table: CrackTable, i: int, event: Event) -> float:
+def _range_share(table: CrackTable, i: int, event: Event) -> float:
+    """The range of the pressure before the change, over the present one."""
     point, asset = table.points[i], table.batch.assets[table.owner[i]]
     if not (point.pressure_mpa and event.previous_pressure_mpa):
         return 1.0
@@ -57,7 +70,7 @@ def _factor(table: CrackTable, i: int, event: Event) -> float:
     before_mpa = share * point.pressure_mpa - point.min_pressure_mpa
     if before_mpa > 0 and table.pressure_range_mpa[i] > 0:
         share = before_mpa / table.pressure_range_mpa[i]
-    return float(share ** (_GENTLE_N if share > 1 and point.paris_n is None else table.paris_n[i]))
+    return float(share)
 
 
 def _weighted(total: Total, change_years: Floats, weight: Floats) -> Total:

@@ -8,6 +8,7 @@ import numpy as np
 from resurs.assess.columns import flagged
 from resurs.assess.cracks.cycles import Cycles
 from resurs.assess.cracks.growth import Basis, CrackGrowth
+from resurs.assess.cracks.readings import CrackReadings
 from resurs.assess.cracks.shapes import Shapes
 from resurs.assess.cracks.table import CrackTable
 from resurs.clock import YEAR_DAYS, from_us
@@ -65,7 +66,7 @@ def forecast_notes(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> It
     yield from _of_basis(table, cycles, growth, names)
     yield from _of_readings(table, growth, names)
     yield from _of_cycles(table, cycles, names)
-    yield from _of_load_changes(table, cycles, names)
+    yield from _of_load_changes(table, cycles, growth, names)
     yield from _of_constants(table, growth)
     for i in flagged(table.batch.once(Shapes.of).counts[table.owner] > 1):
         yield i, _FAR_APART
@@ -86,11 +87,17 @@ def _of_basis(
         )
 
 
+def of_falls(readings: CrackReadings) -> Iterator[tuple[int, str]]:
+    for i in flagged(readings.fell):
+        read, measure = readings.read, readings.measure
+        name, day = crack_name(read.series[i].point), wording.day(from_us(read.latest_time_us[i]))
+        found = f"read only {read.latest[i]:.3g} mm" if read.latest[i] else "was not detected"
+        stands = f"A crack does not heal, so its {measure} of {readings.last_mm[i]:.3g} mm stands."
+        yield i, f"On {day}, {name} {found}. {stands} Retract the wrong reading, or record the repair."
+
+
 def _of_readings(table: CrackTable, growth: CrackGrowth, names: list[str]) -> Iterator[tuple[int, str]]:
-    for i in flagged(table.missed):
-        day = wording.day(from_us(table.read.latest_time_us[i]))
-        text = f"On {day}, {names[i]} was not detected. A crack does not heal, so its last size stands."
-        yield i, f"{text} Retract the wrong reading, or record the repair."
+    yield from of_falls(table)
     for i in flagged(growth.shrank):
         text = (
             f"The readings of {names[i]} fall by more than the gauge's error. A crack does not heal, so its "
@@ -126,12 +133,15 @@ def _of_cycles(table: CrackTable, cycles: Cycles, names: list[str]) -> Iterator[
         )
 
 
-def _of_load_changes(table: CrackTable, cycles: Cycles, names: list[str]) -> Iterator[tuple[int, str]]:
+def _of_load_changes(
+    table: CrackTable, cycles: Cycles, growth: CrackGrowth, names: list[str]
+) -> Iterator[tuple[int, str]]:
     changes, first_years = cycles.changes, table.row_years[table.rows.first_row]
     for i, k in np.argwhere((changes.years > first_years[:, None]) & (changes.factor != 1)).tolist():
         day = wording.day(table.batch.as_of + timedelta(days=changes.years[i, k] * YEAR_DAYS))
         text = f"The pressure changed on {day}, so the growth of {names[i]} before then is rescaled"
-        yield i, f"{text}: it now grows {1 / changes.factor[i, k]:.3g} times as fast."
+        factor = changes.law_factor if growth.by_law[i] else changes.factor
+        yield i, f"{text}: it now grows {1 / factor[i, k]:.3g} times as fast."
 
 
 def _of_constants(table: CrackTable, growth: CrackGrowth) -> Iterator[tuple[int, str]]:

@@ -9,7 +9,8 @@ import numpy as np
 from resurs.assess.batch import Batch
 from resurs.assess.columns import constants
 from resurs.assess.cracks.cycles import count_cycles, loaded_tracks
-from resurs.assess.cracks.table import CrackTable, stretches
+from resurs.assess.cracks.readings import stretches
+from resurs.assess.cracks.table import CrackTable
 from resurs.assess.mechanism import Request
 from resurs.assess.surveys.state import WallState
 from resurs.clock import DAY_US

@@ -1,121 +1,19 @@
 """Cracks in columns: their readings, their load, and the wall that they are in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
-from resurs.assess.batch import Batch, last_reading
-from resurs.assess.columns import constants
+from resurs.assess.cracks.readings import CrackReadings
 from resurs.assess.surveys.state import WallState
-from resurs.methods.arrays import Bools, Floats, Ints
+from resurs.methods.arrays import Bools, Floats
 from resurs.methods.fracture import DEFAULT_PARIS_C_MM, DEFAULT_PARIS_N
 from resurs.methods.growth_geometry import DrivingForce
-from resurs.methods.growth_noise import LENGTH_GAUGE, Gauge
-from resurs.methods.rates import RESOLVED_ERRORS
-from resurs.methods.segments import Segments, ratio
-from resurs.quantities import Quantity
-from resurs.records import History, Series
-from resurs.register.points import Point
+from resurs.methods.segments import ratio
 
 _LEAST_LEFT = 0.01  # of the wall and of its yield stress, however far they are projected
-
-
-@dataclass(frozen=True)
-class CrackReadings:
-    """One size of each crack: its length, or its depth. A reading of zero means that it was not detected.
-
-    Arrays are by crack, or by row where they say so. Times are years since `as_of`; NaN is not known.
-    """
-
-    quantity: ClassVar[Quantity] = Quantity.CRACK_LENGTH
-    measure: ClassVar[str] = "length"
-    gauge: ClassVar[Gauge] = LENGTH_GAUGE
-    stated_sd: ClassVar[str] = "crack_sd_mm"  # the attribute of a point
-
-    batch: Batch
-    read: History
-    owner: Ints
-
-    @cached_property
-    def history(self) -> History:
-        """The readings up to each crack's last detection. A crack does not heal, so later misses go."""
-        read = self.read
-        last = Segments(read.start).last_where(read.high > 0)
-        end = np.where(last < 0, read.start[1:], last + 1)
-        whole = end == read.start[1:]
-        if whole.all():
-            return read
-        cut = stretches(read, read.series, read.start[:-1], end)
-        latest_time_us = np.where(whole, read.latest_time_us, cut.latest_time_us)
-        return replace(cut, latest=np.where(whole, read.latest, cut.latest), latest_time_us=latest_time_us)
-
-    @cached_property
-    def missed(self) -> Bools:
-        """It was detected, but not by its last inspection."""
-        return self.history.latest_time_us < self.read.latest_time_us
-
-    @cached_property
-    def points(self) -> list[Point]:
-        return self.batch.points(self.read, self.owner)
-
-    def column(self, attribute: str) -> Floats:
-        if attribute not in self._columns:
-            self._columns[attribute] = constants(self.points, attribute)
-        return self._columns[attribute]
-
-    @cached_property
-    def _columns(self) -> dict[str, Floats]:
-        return {}
-
-    @cached_property
-    def rows(self) -> Segments:
-        return Segments(self.history.start)
-
-    @cached_property
-    def stated_sd_mm(self) -> Floats:
-        return self.column(self.stated_sd)
-
-    @cached_property
-    def gauge_sd_mm(self) -> Floats:
-        """As stated, else as usual. The tracks have what the readings show."""
-        return np.where(np.isnan(self.stated_sd_mm), self.gauge.sd_mm, self.stated_sd_mm)
-
-    @cached_property
-    def last_mm(self) -> Floats:
-        """The last reading. Of a day's unnamed readings the longest counts."""
-        longest_mm = self.history.high[self.rows.last_row]
-        last_mm = last_reading(self.history, self.history.high)
-        return np.where(self._unnamed | (last_mm == 0), longest_mm, last_mm)
-
-    @cached_property
-    def last_years(self) -> Floats:
-        return self.batch.years(self.history.latest_time_us)
-
-    @cached_property
-    def row_years(self) -> Floats:
-        years = self.batch.years(self.history.time_us)
-        years[self.rows.last_row] = self.last_years
-        return years
-
-    @cached_property
-    def row_mm(self) -> Floats:
-        """Each day's size. A jump within the last day does not wait for that day's median."""
-        history = self.history
-        # The median of two readings would make a size out of a miss and a detection.
-        by_longest = self._unnamed[self.rows.owner] | ((history.low == 0) & (history.count == 2))
-        sizes = np.where(by_longest, history.high, history.median)
-        usual = sizes[self.rows.last_row]
-        jumped = (np.abs(self.last_mm - usual) > RESOLVED_ERRORS * self.gauge_sd_mm) | (usual == 0)
-        sizes[self.rows.last_row] = np.where(jumped, self.last_mm, usual)
-        return sizes
-
-    @cached_property
-    def _unnamed(self) -> Bools:
-        return np.array([not series.point for series in self.read.series], dtype=bool)
 
 
 @dataclass(frozen=True)
@@ -163,6 +61,10 @@ class CrackTable(CrackReadings, ABC):
     def other_life_years(self) -> Floats | float:
         """A life that the growth of this size does not show."""
         return np.inf
+
+    def other_end(self, i: int) -> str | None:
+        """How that life ran out, if it has, as the end of a sentence on the last reading."""
+        return None
 
     @property
     def implied_mm_per_year(self) -> Floats:
@@ -239,26 +141,6 @@ class CrackTable(CrackReadings, ABC):
         when_new = np.nan_to_num(self.column("wall_mm") / wall.wall_mm, nan=np.inf)
         left = np.minimum(left, np.maximum(when_new, 1)[:, None])
         return self.intensity_gain(size_mm, left) ** self.paris_n[:, None]
-
-
-def stretches(history: History, series: Sequence[Series], first: Ints, end: Ints) -> History:
-    """A history in which each series has the rows from its `first` to before its `end`."""
-    parts = Segments.of_lengths(end - first)
-    rows = (first - parts.first_row)[parts.owner] + np.arange(parts.start[-1])
-    return replace(
-        history,
-        series=series,
-        start=parts.start,
-        latest=history.median[end - 1],
-        latest_time_us=history.time_us[end - 1],
-        time_us=history.time_us[rows],
-        median=history.median[rows],
-        low=history.low[rows],
-        high=history.high[rows],
-        count=history.count[rows],
-        samples={},
-        confirmed_values={},
-    )
 
 
 def _left(surveyed: Floats, loss_per_year: Floats, years: Floats) -> Floats:

@@ -11,6 +11,7 @@ from resurs.assess.cracks.notes import crack_name
 from resurs.assess.cracks.shapes import Shapes
 from resurs.assess.finding import Finding
 from resurs.assess.mechanism import Found, Mechanism
+from resurs.assess.surface_cracks.conditions import surface_conditions
 from resurs.assess.surface_cracks.diagram import Diagram
 from resurs.assess.surface_cracks.notes import not_covered, surface_notes
 from resurs.assess.surface_cracks.sisters import SurfaceSisters, gather_surface_sisters
@@ -38,6 +39,8 @@ def assess_surface_cracks(batch: Batch) -> Found:
     for i, finding in enumerate(findings):
         finding.figures = _figures(cracks[i], surfaces[i])
         finding.steps = surface_steps(table, diagram, analysis.forecast, i, cracks[i])
+    for i, condition in surface_conditions(table, diagram, analysis.forecast):
+        findings[i].conditions.append(condition)
     for i, reason in not_covered(table):
         cannot_assess(findings[i], reason)
     for i, text in surface_notes(table, diagram):
@@ -112,7 +115,7 @@ def _cracks(
             "fracture_length_mm": none,
             "yield_length_mm": none,
             "paris_cycles": known(diagram.paris_cycles),
-            "forecast_length_mm": known(table.length_at(analysis.forecast.forecast_mm)),
+            "forecast_length_mm": known(table.forecast_length_mm(analysis.forecast.forecast_mm)),
             "stress_intensity_mpa_sqrt_m": known(np.maximum(*diagram.intensity)),
             "brown": none,
             "surface": surfaces,

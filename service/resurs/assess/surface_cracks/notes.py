@@ -70,6 +70,7 @@ def _cause(table: SurfaceCracks, i: int) -> str:
 
 def surface_notes(table: SurfaceCracks, diagram: Diagram) -> Iterator[tuple[int, str]]:
     """Pairs of a crack's index and a note."""
+    yield from table.lengths.notes
     applies = {
         _ASSUMED_LENGTH: table.lengths.assumed,
         _SHORT: table.length_mm < table.last_mm,

@@ -38,6 +38,7 @@ class SurfaceCracks(CrackTable):
     measure = "depth"
     gauge = DEPTH_GAUGE
     stated_sd = "crack_depth_sd_mm"
+    fall_errors = 4.0  # depths are few, and six errors would be a third of a wall
 
     length_series: Ints  # in the batch; −1 for none
 
@@ -191,8 +192,22 @@ class SurfaceCracks(CrackTable):
         to_failure_mm = first_root(excess, reach_mm) if reach_mm.any() else reach_mm
         left_mm = np.fmin(np.where(to_failure_mm < reach_mm, to_failure_mm, np.inf), to_stated_mm)
         return np.where(
-            left_mm < reach_mm, lengths.years + ratio(np.maximum(left_mm, 0), mm_per_year, 0.0), np.inf
+            left_mm <= reach_mm, lengths.years + ratio(np.maximum(left_mm, 0), mm_per_year, 0.0), np.inf
         )
+
+    def other_end(self, i: int) -> str | None:
+        if self.other_life_years[i] > 0:
+            return None
+        length_mm, longest_mm = self.lengths.length_mm[i], self._longest_mm[i]
+        if length_mm >= longest_mm:
+            return f"and its length of {length_mm:.3g} mm has reached its limit of {longest_mm:.3g} mm"
+        return f"and its length of {length_mm:.3g} mm is projected to have become critical"
+
+    def forecast_length_mm(self, depth_mm: Floats) -> Floats:
+        """At the horizon, where it has this depth: on its path, or on the line through its lengths."""
+        lengths, horizon_years = self.lengths, self.batch.settings.horizon_years
+        line_mm = lengths.length_mm + lengths.mm_per_year * (horizon_years - lengths.years)
+        return np.fmax(self.length_at(depth_mm), line_mm)
 
     @cached_property
     def _cycled_pipe(self) -> CrackedPipe:
