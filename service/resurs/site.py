@@ -93,13 +93,16 @@ def _with_points(file: _File, assets: Iterable[Table]) -> Iterator[Table]:
     for place, row in _rows(file, file.points_sheet, _PointRow) if file.points_sheet else ():
         if "asset" not in row:
             raise ResursError(f"{place}: the point needs its asset, in a column headed asset")
+        if "id" not in row:
+            raise ResursError(f"{place}: the point needs its name")
         rows.setdefault(fold(str(row["asset"])), []).append((place, row))
     known = []
     for place, table in assets:
         known.append(name := str(table.get("id", "")))
         if (own := rows.pop(fold(name), None)) and isinstance(listed := table.get("point", []), list):
             points = [{key: value for key, value in row.items() if key != "asset"} for _, row in own]
-            place, table = f"{place}, with its points from {own[0][0]}", table | {"point": listed + points}
+            place = f"{place}, with its points from {file.points_sheet}"
+            table = table | {"point": listed + points}
         yield place, table
     for (place, row), *_ in rows.values():
         raise ResursError(f"{place}: unknown asset {row['asset']!r}. {suggestion(str(row['asset']), known)}")

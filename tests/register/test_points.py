@@ -98,3 +98,11 @@ def test_a_kind_is_one_however_its_words_are_joined():
     kinds = ["ball valve", "Ball-valve", "ball_valve", "DN 1-10", "DN 11-0"]
     register = Register(Asset.model_validate({"id": i, "kind": kind}) for i, kind in enumerate(kinds))
     assert [asset.kind for asset in register] == ["ball valve"] * 3 + kinds[3:]
+
+
+@pytest.mark.parametrize(
+    ("row", "told"), [("H-1,,9", "line 3: the point needs its name"), ("H-1,b,-9", "points.csv: point b: wall")]
+)
+def test_a_fault_in_the_sheet_is_not_laid_on_another_line(load, row, told):
+    with pytest.raises(ResursError, match=told):
+        load(HEADER, sheet=f"asset,point,wall [mm]\nH-1,a,9\n{row}\n")

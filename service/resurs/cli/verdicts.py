@@ -94,11 +94,11 @@ def _figures(result: Assessment) -> Iterator[str]:
         yield f"Chance of any limit: {chance}{source and f', mostly from {source}'}."
     for table in result.detail.tables:
         for row in table.rows[:_ROWS_SHOWN]:
-            parts = [figures.named(*pair) for pair in zip(table.columns, row.figures, strict=True)]
+            pairs = zip(table.columns, row.figures, strict=True)
+            parts = ", ".join(figures.named(column, figure) for column, figure in pairs if figure is not None)
             life = f"; life {wording.years(row.life_years)}" if row.seen else ""
-            place = "" if row.point is None else f", {wording.point(row.point)}"
-            if row.point is None and len(table.rows) > 1:
-                place = f" ({row.subject})"
-            yield f"{table.title}{place}: {', '.join(parts)}{life}."
+            subject = row.subject[:1].upper() + row.subject[1:] + (row.tag and f" ({row.tag})")
+            if parts:
+                yield f"{subject}: {parts}{life}."
         if more := len(table.rows[_ROWS_SHOWN:]):
             yield f"{table.title}: {more} more, none of them worse."

@@ -7,7 +7,7 @@ from resurs.assess.batch import Batch
 from resurs.assess.finding import Condition, Finding
 from resurs.assess.mechanism import Found, Mechanism
 from resurs.assess.pressure.cycles import Sensor, sensors_by_asset
-from resurs.assess.pressure.faults import gap_notes, noise_notes, spike_notes
+from resurs.assess.pressure.faults import gap_notes, noise_notes, shortfall_notes, spike_notes, stillness
 from resurs.assess.pressure.over_pressure import over_pressure
 from resurs.quantities import Quantity
 from resurs.records import History
@@ -15,8 +15,6 @@ from resurs.register.assets import Asset
 from resurs.results import wording
 from resurs.results.alerts import Alert
 from resurs.results.findings import Column, Step
-
-_USUAL_PARIS_N = 3.0  # of steel, where the register gives none
 
 
 def assess_pressure(batch: Batch) -> Found:
@@ -49,14 +47,10 @@ MECHANISM = Mechanism(
 )
 
 
-def _paris_n(sensor: Sensor) -> float:
-    return sensor.point.paris_n or _USUAL_PARIS_N
-
-
 def _cycles(sensor: Sensor) -> float | None:
     if math.isnan(sensor.range_mpa):
         return None
-    return float(sensor.cycles(_paris_n(sensor), sensor.range_mpa)[-1])
+    return float(sensor.cycles(sensor.paris_n, sensor.range_mpa)[-1])
 
 
 def _finding(
@@ -73,7 +67,11 @@ def _finding(
         )
     else:
         finding.steps = _steps(sensor, cycles)
-        finding.notes += noise_notes(name, sensor, _paris_n(sensor), cycles)
+        finding.notes += noise_notes(name, sensor, cycles)
+        if doubt := stillness(name, sensor):
+            finding.conditions.append(Condition(Alert.READING_SUSPECT, doubt))
+        else:
+            finding.notes += shortfall_notes(name, sensor, cycles)
     if sensor.point.pressure_mpa:
         finding.notes += spike_notes(name, sensor, history, days)
         if reason := over_pressure(name, asset, sensor, history, days, batch.events.get(asset.id, ())):
@@ -90,7 +88,7 @@ def _steps(sensor: Sensor, cycles: float) -> Iterator[Step]:
         "Gate", "g", sensor.gate_mpa(sensor.range_mpa), "MPa", remark="Smaller swings are taken for noise."
     )
     remark = (
-        f"Over the rainflow ranges r since {wording.day(sensor.first_read)}, with n = {_paris_n(sensor):g}. "
+        f"Over the rainflow ranges r since {wording.day(sensor.first_read)}, with n = {sensor.paris_n:g}. "
         "A range that has not closed yet counts half."
     )
     yield Step("Equivalent full cycles", "N = Σ (r / Δp)^n", cycles, remark=remark)

@@ -19,6 +19,9 @@ from resurs.register.points import Point
 GATE_SHARE = 0.01  # of the working pressure: smaller swings are noise
 GAP_PAUSES = 5  # a gap lasts more than so many of the sensor's usual pauses,
 GAP_LEAST_US = 300 * SECOND_US  # and more than this
+STILL_YEARS = 0.5  # a sensor is in doubt if it has counted no cycle for so long,
+STILL_CYCLES = 10  # while the register expects at least so many
+_USUAL_PARIS_N = 3.0  # of steel, where the register gives none
 
 
 class Sensor(NamedTuple):
@@ -30,6 +33,10 @@ class Sensor(NamedTuple):
     def range_mpa(self) -> float:
         """Of a full cycle. NaN where the register gives none, or a steady pressure."""
         return (self.point.pressure_mpa or math.nan) - self.point.min_pressure_mpa or math.nan
+
+    @property
+    def paris_n(self) -> float:
+        return self.point.paris_n or _USUAL_PARIS_N
 
     @property
     def first_read(self) -> datetime:
@@ -53,6 +60,19 @@ class Sensor(NamedTuple):
 
         total = np.cumsum(whole) + halves[1:] - halves[0]
         return np.maximum.accumulate(np.maximum(total, 0))  # a bin's mean may lie a hair under a range in it
+
+    def still_since_us(self) -> int | None:
+        """Since when it has counted no cycle, if the stated use makes that hard to believe.
+
+        It may be stuck, valved off, or read in the wrong unit.
+        """
+        if not (self.point.cycles_per_year and self.range_mpa > 0):
+            return None
+        times_us = np.append(self.record.first_us, self.record.last_us)
+        cycles = np.append(0, self.cycles(self.paris_n, self.range_mpa))
+        since_us = int(times_us[np.argmax(cycles[-1] - cycles < 1 / 2)])
+        years = (times_us[-1] - since_us) / YEAR_US
+        return since_us if years >= max(STILL_YEARS, STILL_CYCLES / self.point.cycles_per_year) else None
 
     def longest_pause_us(self) -> float:
         """The longest time between readings that is not yet a gap.
@@ -120,6 +140,9 @@ def _counter(batch: Batch, sensor: Sensor, range_mpa: float, paris_n: float) -> 
     cycles = sensor.cycles(paris_n, sensor.range_mpa if sensor.range_mpa > 0 else range_mpa)
     days, pauses = record.pauses
     gap_years = days.sum(pauses["length_us"] * sensor.gaps()) / YEAR_US
+    if (still_us := sensor.still_since_us()) is not None:
+        row_years = np.diff(record.last_us, prepend=record.first_us) / YEAR_US
+        gap_years = np.where(record.last_us > still_us, row_years, gap_years)
     rows = np.column_stack((batch.years(record.last_us), cycles, gap_years))
     first = np.append(batch.years(np.array([record.first_us])), (0, 0))
     return np.vstack((first, rows[record.last_us > record.first_us]))

@@ -1,18 +1,19 @@
-"""Names what makes a sensor's count doubtful: gaps, spikes and noise."""
+"""Names what makes a sensor's count doubtful: gaps, spikes, noise, and too few cycles."""
 
 from collections.abc import Iterator
 from datetime import datetime
 
 import numpy as np
 
-from resurs.assess.pressure.cycles import Sensor
-from resurs.clock import DAY_US, SECOND_US, from_us, iso, to_us
+from resurs.assess.pressure.cycles import STILL_CYCLES, STILL_YEARS, Sensor
+from resurs.clock import DAY_US, SECOND_US, YEAR_US, from_us, iso, to_us
 from resurs.records import History
 from resurs.results import wording
 
 _SPIKE_SHARE = 0.25  # of the working pressure
 _SMALL_SHARE = 0.05  # likewise: swings under it may be noise
 _NOISE_TOLD = 0.1  # the share of the count that small swings must make, to be worth a note
+_SHORTFALL = 0.1  # a count under this share of the stated use is worth a note
 _UNSEEN = "Cycles in that time were not seen."
 
 
@@ -49,14 +50,36 @@ def spike_notes(name: str, sensor: Sensor, history: History, days: slice) -> Ite
     )
 
 
-def noise_notes(name: str, sensor: Sensor, paris_n: float, cycles: float) -> Iterator[str]:
+def noise_notes(name: str, sensor: Sensor, cycles: float) -> Iterator[str]:
     if sensor.point.pressure_noise_mpa or cycles < 1:
         return
-    small = 1 - sensor.cycles(paris_n, sensor.range_mpa, _SMALL_SHARE)[-1] / cycles
+    small = 1 - sensor.cycles(sensor.paris_n, sensor.range_mpa, _SMALL_SHARE)[-1] / cycles
     if small > _NOISE_TOLD:
         yield (
             f"Swings under {_SMALL_SHARE:.0%} of the working pressure make {small:.0%} of the cycles of the "
             f"{name}. If they are its noise, state that as pressure_noise."
+        )
+
+
+def stillness(name: str, sensor: Sensor) -> str | None:
+    if (since_us := sensor.still_since_us()) is None:
+        return None
+    return (
+        f"The {name} has counted no cycle since {wording.day(from_us(since_us))}, though cycles_per_year is "
+        f"{sensor.point.cycles_per_year:g}, so that time counts as a gap. Check the sensor and its unit. "
+        "If the line is idle, correct cycles_per_year."
+    )
+
+
+def shortfall_notes(name: str, sensor: Sensor, cycles: float) -> Iterator[str]:
+    record = sensor.record
+    gaps_us = record.pauses.items["length_us"][sensor.gaps()].sum()
+    years = (record.last_us[-1] - record.first_us - gaps_us) / YEAR_US
+    expected = years * (sensor.point.cycles_per_year or 0)
+    if years >= STILL_YEARS and expected >= STILL_CYCLES and cycles < _SHORTFALL * expected:
+        yield (
+            f"The {name} has counted {cycles:,.0f} full cycles, where cycles_per_year gives {expected:,.0f}. "
+            "Check that it reads often enough to catch each peak."
         )
 
 
