@@ -148,7 +148,8 @@ def test_cycles_on_a_wall_with_no_known_crack_are_said_not_to_count(site):
     [
         (["--until", "2025-01-01"], "until must be after"),
         (["--pressure", "45"], "needs a number and a unit"),
-        (["--pressure", "0 MPa"], "above zero"),
+        (["--pressure", "0 MPa"], "from 0.001"),
+        (["--pressure", "1e-300 MPa"], "from 0.001"),
         (["--cycles", "-1"], "from 0"),
     ],
 )

@@ -101,7 +101,8 @@ def test_a_kind_is_one_however_its_words_are_joined():
 
 
 @pytest.mark.parametrize(
-    ("row", "told"), [("H-1,,9", "line 3: the point needs its name"), ("H-1,b,-9", "points.csv: point b: wall")]
+    ("row", "told"),
+    [("H-1,,9", "line 3: the point needs its name"), ("H-1,b,-9", "points.csv: point b: wall")],
 )
 def test_a_fault_in_the_sheet_is_not_laid_on_another_line(load, row, told):
     with pytest.raises(ResursError, match=told):

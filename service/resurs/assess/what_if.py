@@ -24,7 +24,7 @@ from resurs.store import Store
 
 P = TypeVar("P", bound=Point)
 
-MAX_PRESSURE_MPA = 2000.0
+MIN_PRESSURE_MPA, MAX_PRESSURE_MPA = 0.001, 2000.0
 MAX_CYCLES = 1e12
 _WIDEST_FACTOR = 64.0  # the highest pressure is sought within this factor of the registered one
 _HALVINGS = 11  # to 0.4%
@@ -58,8 +58,8 @@ class Scenario:
         years = horizon_years if self.until is None else (self.until - as_of).total_seconds() / YEAR_S
         if not 0 < years <= MAX_LIFE_YEARS:
             raise ResursError(f"until must be after {as_of:%Y-%m-%d %H:%M} UTC, and within 100 years of it")
-        if self.pressure_mpa is not None and not 0 < self.pressure_mpa <= MAX_PRESSURE_MPA:
-            raise ResursError(f"the pressure must be above zero, and at most {MAX_PRESSURE_MPA:g} MPa")
+        if self.pressure_mpa is not None and not MIN_PRESSURE_MPA <= self.pressure_mpa <= MAX_PRESSURE_MPA:
+            raise ResursError(f"the pressure must be from {MIN_PRESSURE_MPA:g} to {MAX_PRESSURE_MPA:g} MPa")
         if self.cycles is not None and not 0 <= self.cycles <= MAX_CYCLES:
             raise ResursError(f"the number of cycles must be from 0 to {MAX_CYCLES:g}")
         return years
