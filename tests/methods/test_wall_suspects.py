@@ -81,3 +81,44 @@ def test_a_sensor_that_rests_on_its_last_digit_is_not_frozen(rate):
 
 def test_the_seasons_are_no_gain():
     assert doubts(DAYS, sensor(rate=0) + 0.03 * np.sin(2 * np.pi * DAYS)) == {}
+
+
+@pytest.mark.parametrize("days", [2, 3, 40])
+def test_a_dip_of_several_days_leaves_the_later_readings_standing(days):
+    wall_mm = sensor()
+    wall_mm[200 : 200 + days] -= 1
+    assert doubts(DAYS, wall_mm) == {"dip": list(range(200, 200 + days))}
+
+
+def test_a_dip_counts_until_more_readings_are_back_than_were_down():
+    wall_mm = sensor()
+    wall_mm[500:590] -= 1
+    assert doubts(DAYS, wall_mm) == {"drop": [500], "gain": list(range(590, 600))}
+
+
+@pytest.mark.parametrize("flickers", [[-2], slice(301, None, 3)], ids=["once", "often"])
+def test_a_flicker_of_the_last_digit_does_not_hide_a_frozen_sensor(flickers):
+    wall_mm = sensor().round(2)
+    wall_mm[300:] = wall_mm[300]
+    wall_mm[flickers] += 0.01
+    assert doubts(DAYS, wall_mm)["frozen"][0] == pytest.approx(300, abs=5)
+
+
+def test_a_sensor_whose_noise_spans_a_few_digits_is_not_frozen():
+    noise = np.random.default_rng(3).normal(0, 1, (400, 100)) * np.linspace(0.002, 0.04, 400)[:, None]
+    assert "frozen" not in doubts(DAYS[:100], (8 + noise).round(2))
+
+
+@pytest.mark.parametrize(
+    ("offset_mm", "confirmed", "expected"),
+    [
+        (0.3, [], {}),
+        (-0.3, [], {}),
+        (2, [], {"gain": list(range(3, 63))}),
+        (2, [3], {"new_level": [3]}),
+        (-2, [], {"drop": [3]}),
+    ],
+)
+def test_a_new_sensor_is_set_against_what_was_read_by_hand(offset_mm, confirmed, expected):
+    years, wall_mm = [-3, -2, -1, *DAYS[:60]], [8.9, 8.6, 8.3, *sensor()[:60] + offset_mm]
+    assert doubts(years, wall_mm, confirmed) == expected

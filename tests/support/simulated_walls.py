@@ -14,7 +14,7 @@ from resurs.quantities import Quantity
 from resurs.records import History, Series
 from resurs.register.assets import Asset
 from resurs.settings import AssessSettings
-from tests.support.batches import ORIGIN, run
+from tests.support.batches import ORIGIN, assess, run, survey
 
 ERRORS_MM = 0.05, 0.15, 0.3
 MINIMUM_MM = 6.0
@@ -137,3 +137,15 @@ def assess_trials(trials, **entry):
     return [
         result for i in range(0, len(trials), 500) for result in run(batch_of(trials[i : i + 500], **entry))
     ]
+
+
+def assess_unnamed(trials):
+    """The same, from readings that name no point."""
+    assets = [{"id": f"{i:05}", "min_thickness": f"{trial.minimum_mm} mm"} for i, trial in enumerate(trials)]
+    readings = [
+        reading
+        for asset, trial in zip(assets, trials, strict=True)
+        for time, wall_mm in zip(trial.years, trial.wall_mm.T, strict=True)
+        for reading in survey(asset["id"], "thickness", time, wall_mm, named=False)
+    ]
+    return list(assess(assets, readings, 0).values())

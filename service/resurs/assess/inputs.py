@@ -1,6 +1,7 @@
 """The constants that an assessment used, under names that give their units."""
 
 from resurs.clock import iso
+from resurs.methods.wall_readings import ASSUMED_GAUGE_SD_MM
 from resurs.register.assets import Asset
 from resurs.register.points import Point
 
@@ -17,6 +18,7 @@ def inputs_of(point: Point) -> dict[str, float | str]:
     """Every number that the point or asset states or derives, and each choice that is not the default."""
     stated = vars(point)
     inputs: dict[str, float | str] = {name: x for name, x in stated.items() if type(x) is float}
+    inputs.setdefault("thickness_sd_mm", ASSUMED_GAUGE_SD_MM)
     inputs.setdefault("crack_sd_mm", 0.1)
     for name, default in _CHOICES.items():
         if stated[name] != default:

@@ -82,3 +82,23 @@ def customary_rates(
     sudden = loss - long_rate[owner] * age > error_mm[owner]
     long_term = since(np.where((usable & (is_long | resolved))[first], first, -1))
     return CustomaryRates(long_term, since(points.last_where(usable & (is_long | sudden))))
+
+
+def loss_since_gain(readings: PointReadings, gain: Bools) -> tuple[Floats, Floats]:
+    """By point: the resolved rate within its last run of `gain` rows, and the mm lost from first to last.
+
+    Their level is in doubt, but they may still show a loss. NaN once more readings have followed the run.
+
+    >>> readings = PointReadings.of([0, 2, 4, 6], [7.5, 7.5, 12.0, 10.0])
+    >>> print(*loss_since_gain(readings, np.array([False, False, True, True])))
+    [1.] [2.]
+    """
+    points, row = readings.points, np.arange(len(gain))
+    first, last = points.last_where(gain & ~np.roll(gain, 1)), points.last_where(gain)
+    counts = (last > first) & (last - first + 1 >= points.last_row - last)
+    if not counts.any():
+        return np.full(len(points), np.nan), np.full(len(points), np.nan)
+    first, last = np.where(counts, [first, last], points.last_row)
+    run = readings.where((row >= first[points.owner]) & (row <= last[points.owner]))
+    lost_mm = np.maximum(readings.value[first] - readings.value[last], 0)
+    return customary_rates(run).resolved_rate, np.where(counts, lost_mm, np.nan)

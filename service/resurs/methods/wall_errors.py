@@ -33,6 +33,7 @@ _LEAST_OFFSET = 0.13  # of the prior error, so 0.02 mm: even a fixed sensor drif
 _COARSEST_STEP = 2 / 3  # of the prior error, so 0.1 mm: the last digit of a gauge's display
 _OVERLAP = 0.6  # successive samples share readings, so each is worth this much of an independent one
 _CLIP = 4.0  # mean absolute samples, or 3.2 deviations: a wild reading counts as no more than this
+_OWN_LOSS = 1.5  # deviations: what a point lost beyond the others by more than this may be true
 
 
 class _Sums(NamedTuple):
@@ -122,6 +123,8 @@ class ErrorSamples:
         reach = max(gap.max(initial=0) for gap in gaps) + 1
         _, cell = np.unique((survey[rows] * reach + gaps[0]) * reach + gaps[1], return_inverse=True)
         size = np.bincount(cell)[cell]
+        prior_sd, pairs = readings.prior_sd[readings.points.owner], ~is_triple
+        sample[pairs] = _without_faster_loss(sample[pairs], cell[pairs], prior_sd[rows[pairs]])
         mean = sum_by(cell, sample)[cell] / size
 
         # Each sample's part is what its cell would lose without it.
@@ -140,7 +143,6 @@ class ErrorSamples:
         self._unclipped = worth * scatter**2
         parts = squares * share, worth * share, *self._between
         sums = _Sums(*(sum_by(gauge[rows], part, len(gauge))[gauge] for part in parts))
-        prior_sd = readings.prior_sd[readings.points.owner]
         self.errors = GaugeErrors(
             prior_sd, resolution(readings)[readings.points.owner] / np.sqrt(12), ~readings.sensor, sums
         )
@@ -188,6 +190,20 @@ def resolution(readings: PointReadings) -> Floats:
     by_gauge = np.full(len(readings.years), np.nan)
     np.fmin.at(by_gauge, gauge, least)
     return np.minimum(np.nan_to_num(by_gauge[gauge]), _COARSEST_STEP * readings.prior_sd)
+
+
+def _without_faster_loss(sample: Floats, cell: Ints, prior_sd: Floats) -> Floats:
+    """The samples of points with two readings, none far under the median of its cell.
+
+    Such a sample holds its point's own loss too. That can only lower it, so the upper half shows the error.
+    """
+    sizes = np.bincount(cell)
+    size, first = sizes[cell], (np.cumsum(sizes) - sizes)[cell]
+    ordered = sample[np.lexsort((sample, cell))]
+    median = (ordered[first + (size - 1) // 2] + ordered[first + size // 2]) / 2
+    squares = sum_by(cell, np.maximum(sample - median, 0) ** 2)[cell]
+    sd = np.sqrt((squares + prior_sd**2) / (size / 2 + 1))
+    return np.maximum(sample, median - _OWN_LOSS * sd)
 
 
 def _samples(readings: PointReadings, steps: Bools) -> tuple[Ints, Floats, Bools]:

@@ -117,6 +117,7 @@ class Track(NamedTuple):
     value: Floats
     variance: Floats
     restart: Bools  # the level is new here, as it is after a confirmed gain
+    proneness: Floats  # a change is so many times likelier than usual
 
 
 def follow(start: Lines, track: Track, changes: Sequence[Change], merge_every: int = 0) -> Lines:
@@ -171,8 +172,9 @@ def _branch(lines: Lines, track: Track, rows: Ints, changes: Sequence[Change]) -
     interval, value = track.interval[rows], track.value[rows]
     whole = lines.merged()
     fits = (UNEVEN * whole.rate * interval) ** 2
+    later, exposure = whole.after(interval), track.proneness[rows] * interval
     branches = [
-        whole.after(interval).changed(mean, sd**2, interval)._replace(weight=np.expm1(chance * interval))
+        later.changed(mean, sd**2, interval)._replace(weight=np.expm1(chance * exposure))
         for chance, mean, sd in changes
     ]
     lines = stack([lines.after(interval), *branches])

@@ -33,9 +33,10 @@ from resurs.methods.wall_readings import LEAST_POOL, PointReadings, label_of, su
 # What is believed before any reading, in mm a year. An asset's rate is one of these, give or take as much.
 RATES, RATE_CHANCES = (0.02, 0.1, 0.5, 2.5), (0.35, 0.45, 0.17, 0.03)
 RATE_SPREAD = 0.35  # between the points of an asset, as a share of its rate
-PIT_CHANCE, PIT_RATE = 0.04, 0.2  # that a point goes its own way, and by how much
+PIT_CHANCE, PIT_RATE = 0.08, 0.2  # that a point goes its own way, and by how much
 ASSET_CHANGES = Change(0.03, 0.2, 0.2), Change(0.001, 1.0, 2.5)
 POINT_CHANGES = Change(0.007, 0.2, 0.2), Change(0.0002, 1.0, 2.5)
+THINNEST_PRONENESS = 4.0  # the thinnest of many spots also quickens when any one of them does
 PATH_AHEAD = 0.2  # the rate to come differs from the present one by this share
 NOMINAL_COV = 0.03  # a new wall is off nominal by this as a whole, and by as much again at each point
 _PRIOR_POINTS = 4.0  # the chances of a pit or a change weigh as much as this many of the asset's own points
@@ -84,7 +85,8 @@ def forecast_wall(
 
     variance = rows.variance + rows.offset_variance
     later = _track(rows, ~pooled, start_years, rows.value, variance)
-    lines = follow(start, later, ASSET_CHANGES)
+    proneness = np.where(readings.apart, THINNEST_PRONENESS, 1.0)[later.series.owner]
+    lines = follow(start, later._replace(proneness=proneness), ASSET_CHANGES)
     shared = Lines(*(field * (later.series.lengths == 0) for field in shared))
 
     rate = np.maximum(lines.rate, 0)  # metal does not grow back
@@ -189,7 +191,8 @@ def _common_movement(rows: _Rows, pooled: Bools, pool: Ints) -> tuple[Track, Flo
     value = (slope[pool_of_survey] * mean(age) + shift)[taken]
     variance = ratio(mean(rows.offset_variance) + ratio(mean(rows.variance), size), coverage**2)[taken]
     is_first = np.diff(pools.owner, prepend=-1) > 0
-    track = Track(pools, _intervals(pools, years, pools.min(years)), value, variance, is_first)
+    intervals = _intervals(pools, years, pools.min(years))
+    track = Track(pools, intervals, value, variance, is_first, np.ones_like(years))
     return track, pools.max(years), movement, doubt
 
 
@@ -198,9 +201,8 @@ def _track(rows: _Rows, kept: Bools, start: Floats, value: Floats, variance: Flo
     restart = rows.restart.copy()
     restart[rows.points.first_row] = True
     points = rows.points.where(kept)
-    return Track(
-        points, _intervals(points, rows.years[kept], start), value[kept], variance[kept], restart[kept]
-    )
+    intervals = _intervals(points, rows.years[kept], start)
+    return Track(points, intervals, value[kept], variance[kept], restart[kept], np.ones_like(intervals))
 
 
 def _intervals(series: Segments, years: Floats, start: Floats) -> Floats:

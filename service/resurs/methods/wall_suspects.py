@@ -11,6 +11,7 @@ A 5.7 that was typed as 7.5 is a gain:
 ([False, False, True], [True, True, False])
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +58,12 @@ class _Verdicts(NamedTuple):
     rise: Floats  # over the point's level at the reading before, as a share of what is allowed
 
 
-def screen(readings: PointReadings) -> Suspects:
-    """The readings that are in doubt. A point's first reading never is."""
-    frozen = _frozen(readings)
+def screen(readings: PointReadings, as_read: Floats | None = None) -> Suspects:
+    """The readings that are in doubt. A point's first reading never is.
+
+    `as_read` are the values before any correction, which would move even a frozen one.
+    """
+    frozen = _frozen(readings if as_read is None else replace(readings, value=as_read))
     live = readings.where(~frozen)
     found = _screen(live, np.zeros(len(live.years), dtype=bool))
 
@@ -81,13 +85,12 @@ def _screen(readings: PointReadings, wild: Bools) -> Suspects:
 
     change = np.where(readings.position > 0, np.diff(readings.value, prepend=0), 0)
     abrupt = np.abs(change) > np.sqrt(2) * limit
-    dip = abrupt & (change < 0) & _outvoted(readings, limit) & ~readings.confirmed
+    dip = _dips(readings, change, abrupt, limit)
 
     # Old sensor days are judged in bins, but an abrupt change keeps its own day.
     stepped = _stepped_up(readings, change, abrupt & (change > 0) & ~np.roll(dip, 1))
-    stands_out = (
-        abrupt | (stepped != np.roll(stepped, 1)) | (readings.confirmed & ~np.roll(readings.confirmed, 1))
-    )
+    stands_out = abrupt | (stepped != np.roll(stepped, 1)) | (dip != np.roll(dip, 1))
+    stands_out |= readings.confirmed & ~np.roll(readings.confirmed, 1)
     bins = readings.bins(stands_out | np.roll(stands_out, 1))
     first, summary = bins.first_row, readings.summarised(bins)
     whole, without = samples.errors.at(first), without.at(first)
@@ -97,7 +100,9 @@ def _screen(readings: PointReadings, wild: Bools) -> Suspects:
 
     begins = np.arange(len(readings.years)) == first[bins.owner]
     # A sensor that falls ever faster is the forecast's business; only a step puts it in doubt.
-    drop = down[bins.owner] & begins & ~readings.confirmed & (abrupt | ~readings.sensor)
+    drop = (
+        down[bins.owner] & begins & ~readings.confirmed & (abrupt | ~readings.sensor | readings.sensor_fitted)
+    )
     gain, new_level = (up & ~summary.confirmed)[bins.owner], (up & summary.confirmed)[bins.owner] & begins
     return Suspects(gain, drop, dip, np.zeros_like(dip), new_level)
 
@@ -144,8 +149,9 @@ def _follow(
     years, lowest, lowest_variance, leap = readings.years[first], line.level, line.level_variance, zero
 
     for rows, going_on in steps(points, order):
-        value, noise, allowed = readings.value[rows], variance[rows], deviations[rows]
-        interval, comparable = readings.years[rows] - years, ~readings.sensor_fitted[rows]
+        value, allowed, fitted = readings.value[rows], deviations[rows], readings.sensor_fitted[rows]
+        noise = variance[rows] + fitted * unit**2  # a sensor has an offset of its own
+        interval = readings.years[rows] - years
         ahead = line.after(interval).changed(0, (_RATE_WALK * unit) ** 2 * interval, interval)
         excess = value - np.minimum(ahead.level, line.level)
         beyond = np.abs(excess) > allowed * np.sqrt(ahead.level_variance + noise)
@@ -154,16 +160,16 @@ def _follow(
         over = (value - lowest) / np.sqrt(lowest_variance + noise) / allowed
         leaps = (over > 1) | (beyond & (excess > 0) & (over > 0.5)) | risen[rows]
         stays_up = (leap > 0) & (excess > leap / 2)  # no step has taken the last gain back
-        up = found.up[rows] = (leaps | stays_up) & comparable
-        down = found.down[rows] = beyond & (excess < 0) & ~up & ~skipped[rows] & comparable
+        up = found.up[rows] = leaps | stays_up
+        down = found.down[rows] = beyond & (excess < 0) & ~up & ~skipped[rows]
         found.rise[rows] = (value - line.level) / np.sqrt(line.level_variance + noise) / allowed
 
         left_out = up & ~readings.confirmed[rows]
         leap = np.where(left_out, excess, 0)
-        anew, taken = up | ~comparable, ~left_out & ~skipped[rows]
+        anew, taken = up | fitted, ~left_out & ~skipped[rows]
         ahead = ahead.restarted(anew | down, value)
         ahead = ahead._replace(rate_variance=ahead.rate_variance + down * (_FIRST_RATE * unit) ** 2)
-        ahead = ahead.given(value, noise)
+        ahead = ahead.given(value, variance[rows])
         line = Lines(*(np.where(taken, new, old)[:going_on] for new, old in zip(ahead, line, strict=True)))
 
         bound, old_bound = ahead.level + np.sqrt(ahead.level_variance), lowest + np.sqrt(lowest_variance)
@@ -183,36 +189,58 @@ def _stepped_up(readings: PointReadings, change: Floats, leaps: Bools) -> Bools:
     return last_leap >= np.maximum.accumulate(np.where(ends, row, 0))
 
 
-def _outvoted(readings: PointReadings, limit: Floats) -> Bools:
-    """By row: whether the next readings are all clearly above it, and nearer to the one before."""
-    value = readings.value
+def _dips(readings: PointReadings, change: Floats, abrupt: Bools, limit: Floats) -> Bools:
+    """The rows from an abrupt fall until a rise, after which more readings are back where the point was.
+
+    A point that is read by hand can dip for one reading only.
+    """
+    row, value, points = np.arange(len(change)), readings.value, readings.points
+    falls = abrupt & (change < 0) & ~readings.confirmed
+    if not falls.any():
+        return falls
+    fall = np.maximum.accumulate(np.where(falls & ~(np.roll(falls, 1) & readings.sensor), row, -1))
     after = np.min([np.roll(value, -ahead) for ahead in range(1, OUTVOTED_BY + 1)], axis=0)
-    left = readings.points.lengths[readings.points.owner] - readings.position - 1
-    return (left >= OUTVOTED_BY) & (after - value > (np.roll(value, 1) - value) / 2) & (after - value > limit)
+    is_back = (after - value > (value[fall - 1] - value[fall]) / 2) & (after - value > limit)
+    is_back &= (fall > points.first_row[points.owner]) & ((row == fall) | readings.sensor)
+
+    ends = np.flatnonzero(is_back)
+    ends = ends[np.unique(fall[ends], return_index=True)[1]]  # the first after each fall
+    later = points.last_row[points.owner[ends]] - ends
+    ends = ends[later >= OUTVOTED_BY + ends - fall[ends]]
+    edges = np.bincount(fall[ends], minlength=len(row)) - np.bincount(ends + 1, minlength=len(row))
+    return np.cumsum(edges) > 0
 
 
 def _frozen(readings: PointReadings) -> Bools:
-    """A sensor's last run of one value, but for its first row, if noise or loss should have moved it."""
+    """A sensor's last run of one value, but for its first row, if noise or loss should have moved it.
+
+    A noisy sensor has also frozen if only its last digit flickers.
+    """
     points, value, years = readings.points, readings.value, readings.years
     if not readings.sensor.any():
         return readings.sensor
-    step = np.where(readings.position > 0, np.diff(value, prepend=0), 0)
-    since = np.maximum(points.last_where((step != 0) | readings.confirmed), points.first_row)
-    in_run = np.arange(len(value)) > since[points.owner]
-    before = readings.sensor & ~in_run
-    days, earlier = points.sum(in_run * readings.days), points.sum(before)
-
     digit = np.maximum(resolution(readings), 1e-9)
-    repeats = (points.sum(before & (step == 0)) + 1) / (earlier + 2)
-    # A quiet gauge may flicker between two digits and then settle, so the noise must span more than that.
-    is_noisy = points.sum(before & (np.abs(step) > 1.5 * digit[points.owner])) > earlier / 10
-    noise_would_move = is_noisy & (repeats**days < _FROZEN_CHANCE)
+    digits = np.abs(np.where(readings.position > 0, np.diff(value, prepend=0), 0)) / digit[points.owner]
+    away = np.abs(value - value[points.last_row][points.owner]) / digit[points.owner]
 
-    lost = _slope(years, value, points, before) * (years[since] - years[points.last_row])
-    fell = points.max(np.where(before, value, np.nan)) - value[since]
-    loss_would_move = np.minimum(lost, fell) > 3 * digit
-    stuck = (days >= _FROZEN_DAYS) & (earlier >= SENSOR_DAYS) & (noise_would_move | loss_would_move)
-    return in_run & stuck[points.owner]
+    def stuck_within(flicker: int) -> Bools:
+        moved = np.roll(away > flicker + 0.5, 1) | readings.confirmed
+        since = np.maximum(points.last_where(moved), points.first_row)
+        in_run = np.arange(len(value)) > since[points.owner]
+        before = readings.sensor & ~in_run
+        days, earlier = points.sum(in_run * readings.days), points.sum(before)
+
+        repeats = (points.sum(before & (digits < 2 * flicker + 0.5)) + 1) / (earlier + 2)
+        # A quiet gauge may flicker between two digits and then settle, so the noise must span more than that.
+        is_noisy = points.sum(before & (digits > 2 * flicker + 1.5)) > earlier / 10
+        would_move = is_noisy & (repeats**days < _FROZEN_CHANCE)
+        if not flicker:
+            lost = _slope(years, value, points, before) * (years[since] - years[points.last_row])
+            fell = points.max(np.where(before, value, np.nan)) - value[since]
+            would_move |= np.minimum(lost, fell) > 3 * digit
+        return in_run & ((days >= _FROZEN_DAYS) & (earlier >= SENSOR_DAYS) & would_move)[points.owner]
+
+    return stuck_within(0) | stuck_within(1)
 
 
 def _slope(years: Floats, value: Floats, points: Segments, rows: Bools) -> Floats:

@@ -69,7 +69,7 @@ class Point(ParisConstants):
     critical_length_mm: Millimetres | None = Field(None, alias="critical_length")
     brown_beta: Share | None = None
 
-    thickness_sd_mm: Millimetres = Field(0.05, alias="thickness_sd")
+    thickness_sd_mm: Millimetres | None = Field(None, alias="thickness_sd")
     crack_sd_mm: Millimetres | None = Field(None, alias="crack_sd")
     crack_depth_sd_mm: Millimetres | None = Field(None, alias="crack_depth_sd")
     temperature_compensated: Flag = False

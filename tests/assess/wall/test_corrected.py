@@ -18,7 +18,8 @@ def heat(time, by_point):
         ({}, heat(1, {"": 130}), [9.8, 9.8]),
         ({}, heat(1, {"probe": 130}), [9.8, 9.8]),
         ({}, heat(1, {"": 130, "2": -35}), [9.8, 10.1]),
-        ({}, heat(1, {"inlet": 130, "outlet": 75}), [10, 10]),
+        ({}, heat(1, {"inlet": 130, "outlet": 75}), [9.8, 9.8]),
+        ({}, heat(1, {"inlet": 240, "": 130, "2": 75}), [9.8, 9.9]),
         ({}, heat(0.99, {"": 130}), [10, 10]),
         ({}, heat(1, {"": -160}), [10, 10]),
         ({"temperature_compensated": True}, heat(1, {"": 130}), [10, 10]),
@@ -51,3 +52,25 @@ def test_a_sensor_on_a_line_that_cools_shows_no_loss_though_some_days_lack_a_tem
     logged = [r for day in range(0, 200, 3) for r in heat(day / 365.25, {"": celsius[day]})]
     result = assess_one(LINE, daily(10 / (1 - (celsius - 20) / 5500)) + logged, 200 / 365.25)
     assert (result.alerts, result.wall.fit.rate_mm_per_year[1]) == ([], pytest.approx(0, abs=0.02))
+
+
+@pytest.mark.parametrize(
+    ("temperatures", "noted"),
+    [
+        (heat(1, {"1": 300}), True),
+        (heat(0.5, {"": 300}), True),
+        (heat(1, {"": 300}), False),
+        (heat(0.5, {"": 40}), False),
+    ],
+    ids=["at another point", "on another day", "corrected", "never hot"],
+)
+def test_a_reading_of_a_hot_line_that_could_not_be_corrected_is_noted(temperatures, noted):
+    assert has_note(assess_one(LINE, thickness(1, [10, 10]) + temperatures, 1), "has run hot") == noted
+
+
+def test_a_correction_does_not_hide_a_frozen_sensor():
+    random = np.random.default_rng(1)
+    moving = (9.9 - np.arange(100) / 365.25 + random.normal(0, 0.02, 100)).round(3)
+    logged = [r for day in range(200) for r in heat(day / 365.25, {"": random.normal(200, 10)})]
+    result = assess_one(LINE, daily([*moving, *[moving[-1]] * 100]) + logged, 200 / 365.25)
+    assert ["frozen" in suspect.reason for suspect in result.detail.suspects] == [True]

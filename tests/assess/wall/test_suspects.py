@@ -132,3 +132,17 @@ def test_a_thick_fitting_earns_the_papers_survey_next_to_nothing():
 
     best = max(map(index, np.arange(9.2, 9.9, 0.05)))
     assert best - 1e-3 < index(14) < best + 0.01
+
+
+def test_a_sensor_that_has_stepped_up_still_shows_the_loss_that_follows():
+    years = np.arange(400) / 365.25
+    true_mm = 10 - 1.5 * np.maximum(years - 0.5, 0)
+    read_mm = true_mm + 3 * (years > 0.3) + np.random.default_rng(1).normal(0, 0.02, 400)
+    result = assess_one(LINE, daily(read_mm), years[-1])
+    assert result.residual_life_years == pytest.approx((true_mm[-1] - 8) / 1.5, rel=0.25)
+    assert Alert.RESIDUAL_LIFE_LOW in result.alerts
+
+
+def test_an_unrecorded_spool_that_thins_fast_does_not_inherit_the_old_pipes_rate():
+    readings = [r for n, mm in enumerate([9.5, 9.5, 9.5, 14, 12, 10]) for r in thickness(2 * n, [mm])]
+    assert assess_one(LINE, readings, 10).residual_life_years == pytest.approx((10 - 8) / 1, rel=0.01)

@@ -51,3 +51,16 @@ def test_an_assessment_is_the_same_to_the_last_bit_in_any_batch():
         assert assessment_json(alone, detail=True).replace("00000 ", f"{result.asset} ") == assessment_json(
             result, detail=True
         )
+
+
+def test_two_surveys_do_not_take_the_loss_of_some_points_for_the_gauges_error():
+    random, years = np.random.default_rng(5), np.array([-2.0, 0])
+    trials = [walls.circuit(random, "late on a third", 0.05, years=years) for _ in range(60)]
+    assert np.mean(lives(trials) <= [trial.life for trial in trials]) >= 0.8
+
+
+def test_the_life_of_unnamed_readings_mostly_holds():
+    random = np.random.default_rng(6)
+    trials = [walls.circuit(random, loss) for loss in walls.LOSSES * 50]
+    found = [result.residual_life_years for result in walls.assess_unnamed(trials)]
+    assert np.mean(np.less_equal(found, [trial.life for trial in trials])) >= 0.8

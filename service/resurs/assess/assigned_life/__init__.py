@@ -11,7 +11,7 @@ from resurs.assess.mechanism import Found, Mechanism
 from resurs.assess.strength import work_out_strengths
 from resurs.assess.surveys.record import SurveyRecord
 from resurs.assess.surveys.state import WallState
-from resurs.assess.surveys.visits import LEAST_HARDNESS_COV
+from resurs.assess.surveys.visits import LEAST_GAUGE_SD_MM, LEAST_HARDNESS_COV
 from resurs.clock import YEAR_DAYS
 from resurs.methods.arrays import Floats
 from resurs.methods.full_life import full_life
@@ -74,7 +74,8 @@ def _full_lives(batch: Batch) -> dict[int, list[float]]:
         years.append([(time - stress.origin) / _YEAR for time in surveys.time])
         margins.append(np.subtract(surveys.yield_mean_mpa, surveys.stress_mean_mpa))
         trends.append(_coefficients(capacity) - _coefficients(stress))
-        stress_error = strength.stress_mean_mpa * groups.points[group].thickness_sd_mm / wall.wall_mm[group]
+        gauge_sd_mm = groups.points[group].thickness_sd_mm or LEAST_GAUGE_SD_MM
+        stress_error = strength.stress_mean_mpa * gauge_sd_mm / wall.wall_mm[group]
         errors.append(np.hypot(stress_error, LEAST_HARDNESS_COV * strength.yield_mean_mpa))
         since.append((surveys.time[-1] - batch.as_of) / _YEAR)
     if not chosen:

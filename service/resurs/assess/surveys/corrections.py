@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.assess.columns import constants
+from resurs.assess.columns import constants, flagged
 from resurs.clock import DAY_US, YEAR_US, from_us
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.segments import Segments, pick
@@ -18,6 +18,12 @@ from resurs.records import History
 from resurs.register.names import fold
 from resurs.register.points import Point
 from resurs.results import wording
+
+_HOT_C = 75.0  # steel reads 1% thick
+_NO_TEMPERATURE = (
+    "The line has run hot, but some of its last thickness readings have no temperature for their point and day. "
+    "They are not corrected, so they are too thick if the wall was hot then."
+)
 
 
 @dataclass(frozen=True)
@@ -67,20 +73,20 @@ class Corrections:
         corrected = f"{read_mm:.2f} mm, read on {when}, counts as {read_mm * self.factor[day]:.2f} mm"
         return f"{corrected}, corrected for {wording.listed(causes)}."
 
-    def notes(self) -> Iterator[tuple[int, str]]:
-        """By series: the corrections that were wanted, but could not be made."""
-        for series in np.flatnonzero(self._series.any(self._temperature_c < COLDEST_C)).tolist():
-            yield (
-                series,
-                f"Thickness that was read below {COLDEST_C:.0f} °C is not corrected for temperature.",
-            )
-        for series in np.flatnonzero(
-            np.isfinite(self._gauge_m_per_s) & np.isnan(self._metal_m_per_s)
-        ).tolist():
-            yield (
-                series,
+    def notes(self, hottest_c: Floats) -> Iterator[tuple[int, str]]:
+        """By series: the corrections that were wanted, but could not be made. `hottest_c` is its asset's."""
+        too_cold = self._series.any(self._temperature_c < COLDEST_C)
+        unknown = np.isnan(self._temperature_c[self._series.last_row]) & ~self._compensated
+        no_metal = np.isfinite(self._gauge_m_per_s) & np.isnan(self._metal_m_per_s)
+        notes = (
+            (too_cold, f"Thickness that was read below {COLDEST_C:.0f} °C is not corrected for temperature."),
+            (unknown & (hottest_c > _HOT_C), _NO_TEMPERATURE),
+            (
+                no_metal,
                 "gauge_velocity is not used: that takes a material whose family is steel or austenitic.",
-            )
+            ),
+        )
+        return ((series, text) for applies, text in notes for series in flagged(applies))
 
     @cached_property
     def _series(self) -> Segments:
@@ -109,16 +115,24 @@ class Corrections:
         probes = zip(heat_owner.tolist(), (fold(one.point) for one in heat.series), strict=True)
         own = {place: probe for probe, place in enumerate(probes)}
 
-        # An asset's temperature is the one with no point, or its only one that is at no point of thickness.
-        elsewhere, general = own.keys() - set(places), {}
-        counts = np.bincount([asset for asset, _ in elsewhere], minlength=len(self.batch.assets))
-        for (asset, name), probe in own.items():
-            if not name or ((asset, name) in elsewhere and counts[asset] == 1):
-                general[asset] = probe
+        # An asset's temperature is the one with no point, or the highest that is at no point of thickness.
+        is_elsewhere = np.ones(len(heat_owner), dtype=bool)
+        is_elsewhere[[own[place] for place in places if place in own]] = False
+        others = Segments.of_owners(heat_owner[is_elsewhere], len(self.batch.assets))
+        probe = np.append(np.flatnonzero(is_elsewhere), -1)
+        for rank in range(others.lengths.max()):
+            chosen = np.where(rank < others.lengths, others.first_row + rank, -1)
+            found = np.fmax(found, self._on_the_day(heat, probe[chosen][self.owner]))
+        for preferred in [(asset, "") for asset, _ in places], places:
+            nearer = self._on_the_day(
+                heat, np.array([own.get(place, -1) for place in preferred], dtype=np.int64)
+            )
+            found = np.where(np.isnan(nearer), found, nearer)
+        return np.where(self._compensated[self._series.owner], np.nan, found)
 
-        for chosen in [own.get(place, -1) for place in places], [general.get(i, -1) for i, _ in places]:
-            found = np.where(np.isnan(found), self._on_the_day(heat, np.array(chosen, dtype=np.int64)), found)
-        return np.where(constants(self.points, "temperature_compensated")[self._series.owner], np.nan, found)
+    @cached_property
+    def _compensated(self) -> Bools:
+        return constants(self.points, "temperature_compensated") > 0
 
     def _on_the_day(self, heat: History, probe: Ints) -> Floats:
         """A logged temperature also stands for the days after it, for the length of a survey."""

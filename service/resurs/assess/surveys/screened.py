@@ -36,8 +36,9 @@ class Screened:
     @cached_property
     def suspects(self) -> Suspects:
         """By visit."""
-        informative = self.visits.informative
-        return screen(self.visits.readings.where(informative)).spread(informative)
+        visits, informative = self.visits, self.visits.informative
+        as_read = visits.readings.value / visits.factor
+        return screen(visits.readings.where(informative), as_read[informative].round(9)).spread(informative)
 
     @cached_property
     def visit(self) -> Ints:

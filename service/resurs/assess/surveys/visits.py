@@ -22,6 +22,7 @@ from resurs.records import History
 from resurs.register.points import Point
 
 WANTED_POINTS = 10
+LEAST_GAUGE_SD_MM = 0.05  # of a good gauge
 _ASSUMED_HARDNESS_COV = 0.03  # of a portable tester
 LEAST_HARDNESS_COV = 0.01
 _MOST_REPEATS = 10  # of a point in a day; more are a logger's
@@ -50,6 +51,11 @@ class Visits:
         return self.corrections.history if self.quantity is Quantity.THICKNESS else self.raw
 
     @cached_property
+    def factor(self) -> Floats:
+        """By visit: its correction."""
+        return (self.history.median / self.raw.median)[self.days.last_row]
+
+    @cached_property
     def assets(self) -> Segments:
         return Segments.of_owners(self.owner, len(self.batch.assets))
 
@@ -61,7 +67,7 @@ class Visits:
     def least_sd(self) -> Floats:
         """By point: the error of a good gauge, or the stated one. No scatter is taken to be less."""
         if self.quantity is Quantity.THICKNESS:
-            return constants(self.constants, "thickness_sd_mm")
+            return np.nan_to_num(self._stated_sd_mm, nan=LEAST_GAUGE_SD_MM)
         first = self.raw.median[self._series.first_row]
         middle = (self.assets.first_row + (self.assets.lengths - 1) // 2)[self.owner]
         return LEAST_HARDNESS_COV * first[np.lexsort((first, self.owner))][middle]
@@ -168,10 +174,11 @@ class Visits:
     def _prior_sd(self) -> Floats:
         if self.quantity is not Quantity.THICKNESS:
             return self.least_sd * _ASSUMED_HARDNESS_COV / LEAST_HARDNESS_COV
-        key = "thickness_sd_mm"
-        of_asset = np.array([key in asset.model_fields_set for asset in self.batch.assets], dtype=bool)
-        of_point = np.array([key in point.model_fields_set for point in self.constants], dtype=bool)
-        return np.where(of_asset[self.owner] | of_point, self.least_sd, ASSUMED_GAUGE_SD_MM)
+        return np.nan_to_num(self._stated_sd_mm, nan=ASSUMED_GAUGE_SD_MM)
+
+    @cached_property
+    def _stated_sd_mm(self) -> Floats:
+        return constants(self.constants, "thickness_sd_mm")
 
     @cached_property
     def _day_us(self) -> Ints:

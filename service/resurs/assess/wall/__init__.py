@@ -111,7 +111,7 @@ def _conditions(lives: WallLives, records: list[WallPoint]) -> Iterator[tuple[in
 
 def _note(lives: WallLives, records: list[WallPoint], findings: list[Finding]) -> None:
     visits = lives.screened.visits
-    for i, note in visits.corrections.notes():
+    for i, note in visits.corrections.notes(lives.minima.temperature_c):
         findings[i].notes.append(note)
     corrected = np.array([record.correction is not None for record in records], dtype=bool)
     notes = (

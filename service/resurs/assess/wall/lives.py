@@ -17,10 +17,11 @@ from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.methods.rates import SHORT_SPAN_YEARS
 from resurs.methods.segments import pick
 from resurs.methods.thinning import wall_life
-from resurs.methods.wall_customary import CustomaryRates, Interval, customary_rates
+from resurs.methods.wall_customary import CustomaryRates, Interval, customary_rates, loss_since_gain
 from resurs.results.alerts import Alert
 
 _TELLING_ERROR = 0.25  # mm a year: readings over a short span give a life once their rate is this good
+_CLOSE_CHANCE = 0.2  # of reaching the minimum within a year, at which a point with no rate has a life
 
 
 class Ends(NamedTuple):
@@ -89,12 +90,13 @@ class WallLives:
     def foreseen(self) -> Bools:
         """Whether it has a forecast. Without a rate of its own, that of its fellows gives an upper bound.
 
-        One that may be at its minimum already needs no rate.
+        One that may well reach its minimum before a second look has the rates of walls in general.
         """
         readings = self.screened.readings
         gauge = readings.gauge[readings.points.last_row]
-        may_be_spent = self.screened.forecast.thickness_mm()[0] <= self.minima.mm
-        return (np.bincount(gauge, self.has_rate)[gauge] > 0) | may_be_spent
+        forecast = self.screened.forecast
+        is_close = forecast.point_chance(self.minima.mm, forecast.years + 1) >= _CLOSE_CHANCE
+        return (np.bincount(gauge, self.has_rate)[gauge] > 0) | is_close
 
     @cached_property
     def clear_mm(self) -> Floats:
@@ -122,10 +124,20 @@ class WallLives:
         return self._customary(self.rates.resolved_rate)
 
     @cached_property
+    def left_out_years(self) -> Floats:
+        """The life at the rate that the readings show which are left out as a gain."""
+        screened, visits, gain = self.screened, self.screened.visits, self.screened.suspects.gain
+        rate, lost_mm = loss_since_gain(visits.readings, gain)
+        last = visits.points.last_row
+        thickness_mm = screened.level - gain[last] * lost_mm
+        read_years = np.where(gain[last], self.batch.years(visits.time_us[last]), self.read_years)
+        return read_years + wall_life(thickness_mm, self.minima.mm, rate)
+
+    @cached_property
     def of_points(self) -> Ends:
         forecast = self.screened.forecast.point_ends(self._judged_mm) - self._now
         governing = np.fmin(forecast, self._at_minimum_years)
-        governing[0] = np.fmin(governing[0], self.resolved_years)
+        governing[0] = np.fmin(governing[0], self._bound_years)
         return Ends(forecast, governing)
 
     @cached_property
@@ -154,9 +166,13 @@ class WallLives:
         chance = self.screened.forecast.chance(self._in_service(self._judged_mm), self._now + horizon)
         chance = np.where(np.isnan(self.of_assets.forecast[0]), np.nan, chance)
         least = np.select(
-            [self.low_visit >= 0, self._in_service(self.resolved_years) <= horizon], [1, 0.5], np.nan
+            [self.low_visit >= 0, self._in_service(self._bound_years) <= horizon], [1, 0.5], np.nan
         )
         return np.fmax(chance, assets.max(least))
+
+    @cached_property
+    def _bound_years(self) -> Floats:
+        return np.fmin(self.resolved_years, self.left_out_years)
 
     @cached_property
     def _now(self) -> float:

@@ -23,6 +23,9 @@ def wall_steps(lives: WallLives, i: int, record: WallPoint, first: Life | None) 
         remark = f"Any point may be the first. Its median is {wording.years(first.median)}."
         yield Step("Low life of the whole wall", "10% quantile", first.low, "years", remark=remark)
     yield from _customary(lives, i, record)
+    if (years := lives.left_out_years[i]) < MAX_LIFE_YEARS:
+        remark = "The readings that are left out show a loss among themselves. It governs if it is shorter."
+        yield Step("Life at the rate of the readings in doubt", "", max(years, 0), "years", remark=remark)
 
 
 def _forecast(lives: WallLives, i: int, record: WallPoint) -> Iterator[Step]:

@@ -40,8 +40,7 @@ def counts_in_doubt(screened: Screened) -> Bools:
 def _suspects(screened: Screened) -> Iterator[tuple[int, Suspect]]:
     """A run of readings that are left out for one cause is named by its first."""
     visits, found = screened.visits, screened.suspects
-    left_out = found.gain | found.frozen
-    goes_on = left_out & np.roll(left_out, 1) & (found.frozen == np.roll(found.frozen, 1))
+    goes_on = np.any([cause & np.roll(cause, 1) for cause in (found.gain, found.dip, found.frozen)], axis=0)
     named = (~found.kept | counts_in_doubt(screened)) & ~goes_on
     for point in flagged(visits.points.any(named)):
         first, last = visits.points.start[point : point + 2]
@@ -58,7 +57,7 @@ def _suspect(screened: Screened, point: int, visit: int) -> Suspect:
 
     first, last = visits.points.start[point : point + 2]
     before = first + np.flatnonzero(found.kept[first:visit]).max(initial=0)
-    later = int(np.cumprod((found.gain | found.frozen)[visit + 1 : last]).sum())
+    later = int(np.cumprod((found.dip if found.dip[visit] else found.gain)[visit + 1 : last]).sum())
     with_later = f", with {wording.counted(later, 'later reading')}" * bool(later)
     if found.frozen[visit]:
         why = f"has not moved from {read(before)}, as if the sensor had frozen. It is left out since then"
@@ -68,16 +67,16 @@ def _suspect(screened: Screened, point: int, visit: int) -> Suspect:
     elif visits.disagree[visit]:
         why = f"read both {visits.high[visit]:.4g} and {read(visit)}. The lower counts"
     elif found.dip[visit]:
-        why = f"read {read(visit)}, far below the readings before and after. It is left out"
+        why = f"read {read(visit)}, far below the readings before and after. It is left out{with_later}"
     else:
         why = f"dropped to {read(visit)}, from {read(before)}. It counts, but read it again"
-    name, day = visits.raw.series[point].point, visits.days.last_row[visit]
-    factor = visits.history.median[day] / visits.raw.median[day]
+        why += ", and check the first reading" * int(before == first)
+    name = visits.raw.series[point].point
     return Suspect(
         quantity=visits.quantity,
         point=name,
         time=from_us(visits.time_us[visit]),
-        value=round(float(values[visit] / factor), 9),
+        value=round(float(values[visit] / visits.factor[visit]), 9),
         reason=f"The {visits.quantity} at {wording.point(name)} {why}.",
     )
 
