@@ -113,3 +113,11 @@ def test_what_the_register_lacks_is_asked_for():
     unassigned = assess_one({"id": "P"}, [], 8, events=[extended(7, 2)])
     assert unassigned.extension is None
     assert any("no assigned_life" in note for note in unassigned.notes)
+
+
+def test_no_extension_is_proposed_while_a_reading_is_in_doubt():
+    sound = assess_one(PIPE, thinning(0.1), 9)
+    doubted = assess_one(PIPE, thinning(0.1) + survey("P", "thickness", 9, [19.1]), 9)
+    assert sound.extension.proposed_extension_years > 0
+    assert doubted.extension.proposed_extension_years is None
+    assert "in doubt" in doubted.extension.basis

@@ -167,3 +167,23 @@ def test_the_chance_of_the_minimum_is_a_tenth_at_the_low_life_and_a_half_at_the_
 def test_a_life_that_ran_out_is_not_dated_at_a_sound_reading():
     result = assess_one(LINE, YEARLY + thickness(3.2, {4: 7.0}), 3.25)
     assert result.limit_date == at(3.2).date()
+
+
+@pytest.mark.parametrize(
+    ("read_mm", "status"),
+    [({0: 8.25}, Status.WARNING), ({-0.1: 8.9, 0: 8.4}, Status.WARNING), ({0: 9}, Status.OK)],
+)
+def test_a_wall_with_no_rate_is_not_ok_for_a_year_close_to_its_minimum(read_mm, status):
+    result = assess_one(LINE, [r for time, mm in read_mm.items() for r in thickness(time, [mm])], 0)
+    assert (result.status, result.residual_life_years is None) == (status, status is Status.OK)
+
+
+@pytest.mark.parametrize(("entry", "sd_mm"), [({}, 0.15), ({"thickness_sd": "0.05 mm"}, 0.05)])
+def test_the_inputs_show_the_error_that_the_forecast_starts_from(entry, sd_mm):
+    result = assess_one(LINE | entry, thickness(0, [10]), 0)
+    assert result.inputs["thickness_sd_mm"] == sd_mm == pytest.approx(result.wall.gauge_sd_mm)
+
+
+def test_the_note_on_few_points_names_its_group():
+    entry = MAIN | {"point": [{"id": "1", "radius": "30 mm"}]}
+    assert has_note(assess_one(entry, thickness(0, [10] * 5), 0), "known at 1 point like 1")

@@ -167,6 +167,8 @@ def _obstacle(
     alerts = {one.alert for one in conditions if one.raise_if or (one.alert in stood and not one.clear_if)}
     if critical := [alert for alert in Alert if alert in alerts and alert.severity is Status.CRITICAL]:
         return f"{critical[0]} stands"
+    if Alert.READING_SUSPECT in alerts:
+        return "some of its readings are in doubt"
     unknown = Alert.NOT_ASSESSED in alerts or any(finding.unknown for finding in findings)
     if unknown or not any(finding.life for finding in findings):
         return "its residual life is not known"

@@ -29,6 +29,7 @@ def note_assumptions(record: SurveyRecord, assessed: Bools, findings: list[Findi
     for points, quantity in (last.thickness_points, "Thickness"), (last.hardness_points, "Hardness"):
         for i in flagged(assessed & (points > 0) & (points < WANTED_POINTS)):
             count = wording.counted(points[i], "point")
+            count += f" like {findings[i].group}" if findings[i].group else ""
             findings[i].notes.append(f"{quantity} is known at {count}; the method wants {WANTED_POINTS}.")
     for i in flagged(~assessed & (last.thickness_points > 0)):
         wanted = wanting(

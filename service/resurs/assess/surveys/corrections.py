@@ -21,8 +21,8 @@ from resurs.results import wording
 
 _HOT_C = 75.0  # steel reads 1% thick
 _NO_TEMPERATURE = (
-    "The line has run hot, but some of its last thickness readings have no temperature for their point and day. "
-    "They are not corrected, so they are too thick if the wall was hot then."
+    "The line has run hot, but some of its last thickness readings have no temperature for their "
+    "point and day. They are not corrected, so they are too thick if the wall was hot then."
 )
 
 
