@@ -30,8 +30,8 @@ class Answers(NamedTuple):
     alerts: np.ndarray
 
 
-def resurs(trials):
-    results = walls.assess_trials(trials)
+def resurs(trials, assess=walls.assess_trials):
+    results = assess(trials)
     return Answers(
         np.array([result.residual_life_years for result in results], dtype=float),
         np.array([getattr(result.wall.forecast_years, "median", None) for result in results], dtype=float),
@@ -120,6 +120,11 @@ def main(belts=None):
     partial = [walls.in_part(random, trial) for trials in circuits.values() for trial in trials[::2]]
     add_rows(table, {"": partial}, shown, "The same, with a third of the points skipped")
     add_rows(table, {"": some(walls.sparse) + some(walls.sparse)}, ["missed"], "Sparse: missed", "8%")
+    twice = [walls.circuit(random, loss, years=np.array([-2.0, 0])) for loss in walls.LOSSES * (TRIALS // 2)]
+    add_rows(table, {"": twice}, shown, "Circuits surveyed only twice")
+    unnamed = [trial for trials in circuits.values() for trial in trials[::2]]
+    found = scores(resurs(unnamed, walls.assess_unnamed), np.array([trial.life for trial in unnamed]))
+    table.add_row("Circuits whose readings name no point", "; ".join(map(found.get, shown)))
 
     if belts:
         trials = [trial for belt in walls.read_belts(belts) for trial in walls.belts(belt)]

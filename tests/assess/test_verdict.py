@@ -70,7 +70,7 @@ def test_alerts_come_most_pressing_first_each_with_its_reason():
     [
         (PIPE, [], "thickness or crack_length"),
         (PIPE, hardness(0, [170] * 10), "thickness or crack_length"),
-        (PIPE, thickness(0, [10] * 10), "hardness readings or yield_strength"),
+        (PIPE, thickness(0, [13] * 10), "hardness readings or yield_strength"),
         ({"id": "N2"}, sound(0, 1), "pressure, radius and material"),
         ({"id": "N2", "material": "St3", "radius": "60 mm"}, sound(0), "supply pressure,"),
     ],

@@ -185,5 +185,5 @@ def test_the_inputs_show_the_error_that_the_forecast_starts_from(entry, sd_mm):
 
 
 def test_the_note_on_few_points_names_its_group():
-    entry = MAIN | {"point": [{"id": "1", "radius": "30 mm"}]}
+    entry = MAIN | {"material": "St3", "point": [{"id": "1", "radius": "30 mm"}]}
     assert has_note(assess_one(entry, thickness(0, [10] * 5), 0), "known at 1 point like 1")
