@@ -1,29 +1,16 @@
 """The daemon under libfaketime, which sets its wall clock and leaves the monotonic one alone."""
 
-import os
-import subprocess
 from datetime import timedelta
 
 from resurs.clock import now
 from tests.support.daemons import JSON_ONLY
 from tests.support.mqtt import publish
-from tests.support.servers import program
+from tests.support.servers import on_the_clock_in
 from tests.support.sites import Served
 from tests.support.waiting import wait_for
 
 PIPE = 'material = "St3"\npressure = "4 MPa"\nradius = "60 mm"\nwall = "10 mm"\nmin_thickness = "6 mm"\n'
 REGISTER = "".join(f'[[asset]]\nid = "{name}"\n{PIPE}' for name in "AB")
-
-
-def on_the_clock_in(offset_file):
-    """The environment of a process whose clock is off by the seconds that the file says."""
-    ask = [program("faketime", "faketime"), "-m", "-f", "+0", "printenv", "LD_PRELOAD"]
-    return os.environ | {
-        "LD_PRELOAD": subprocess.run(ask, check=True, capture_output=True, text=True).stdout.strip(),
-        "FAKETIME_TIMESTAMP_FILE": str(offset_file),
-        "FAKETIME_CACHE_DURATION": "1",
-        "FAKETIME_DONT_FAKE_MONOTONIC": "1",
-    }
 
 
 def test_work_goes_on_when_the_clock_is_set_a_year_on_and_then_back(tmp_path, mosquitto):

@@ -132,7 +132,7 @@ class Feed:
 class Ingester(ExitStack):
     """A subscriber in this process. The keywords are keys of [mqtt]."""
 
-    def __init__(self, broker, folder, limits=None, store_url=None, register=None, **mqtt):
+    def __init__(self, broker, folder, limits=None, store_url=None, register=None, clock=now, **mqtt):
         super().__init__()
         sections = {
             "store": {"url": store_url or f"sqlite:///{folder}/resurs.db"},
@@ -141,7 +141,7 @@ class Ingester(ExitStack):
         }
         self.settings, self.health = Settings.model_validate(sections), Health()
         self.store = self.enter_context(Store.open(self.settings, patience_s=0.1))
-        self.intake = Intake(self.store, register or Register(), health=self.health)
+        self.intake = Intake(self.store, register or Register(), clock, self.health)
         self.subscriber = self.enter_context(Subscriber(self.settings, self.intake, self.health))
 
     def subscribed(self):

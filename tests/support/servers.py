@@ -25,6 +25,17 @@ def program(name, package):
     return pytest.fail(message) if os.environ.get("CI") else pytest.skip(message)
 
 
+def on_the_clock_in(offset_file):
+    """The environment of a process whose clock is off by the seconds that the file says."""
+    ask = [program("faketime", "faketime"), "-m", "-f", "+0", "printenv", "LD_PRELOAD"]
+    return os.environ | {
+        "LD_PRELOAD": subprocess.run(ask, check=True, capture_output=True, text=True).stdout.strip(),
+        "FAKETIME_TIMESTAMP_FILE": str(offset_file),
+        "FAKETIME_CACHE_DURATION": "1",
+        "FAKETIME_DONT_FAKE_MONOTONIC": "1",
+    }
+
+
 def free_port():
     """A port below the ephemeral range, so that no outgoing connection takes it while a server restarts."""
     for step in itertools.count(os.getpid() * 97):
@@ -96,7 +107,7 @@ class Server:
 class Mosquitto(Server):
     """`settings` are lines of mosquitto.conf. The queue is kept across a restart, and has no limit."""
 
-    def __init__(self, folder, settings="allow_anonymous true"):
+    def __init__(self, folder, settings="allow_anonymous true", **options):
         port = free_port()
         self.url = f"mqtt://127.0.0.1:{port}"
         lines = [
@@ -107,7 +118,9 @@ class Mosquitto(Server):
         ]
         config = folder / "mosquitto.conf"
         config.write_text("\n".join(lines) + "\n")
-        super().__init__([program("mosquitto", "mosquitto"), "-c", config], port, folder / "mosquitto.log")
+        super().__init__(
+            [program("mosquitto", "mosquitto"), "-c", config], port, folder / "mosquitto.log", **options
+        )
 
 
 class PostgreSQL(Server):

@@ -1,6 +1,5 @@
 """The subscription, against real brokers that are down, forgetful, old or shared."""
 
-import signal
 import socket
 import sys
 from types import SimpleNamespace
@@ -11,6 +10,7 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
+from resurs.ingest.mqtt import connection
 from resurs.ingest.mqtt.buffer import Buffer
 from resurs.ingest.mqtt.subscriber import client_id
 from resurs.settings import Settings
@@ -125,14 +125,18 @@ def test_a_message_with_properties_that_paho_refuses_does_not_block_the_queue(mo
         ingester.readings(2)
 
 
-def test_what_the_broker_drops_shows_in_the_metrics(tmp_path):
-    with Mosquitto(tmp_path, "allow_anonymous true\nmax_queued_messages 10\nsys_interval 1") as broker:
-        with Ingester(broker, tmp_path) as ingester:
+@pytest.mark.parametrize("protocol", ["5", "3.1.1"])
+def test_a_backlog_that_mixes_qos_0_and_1_comes_whole(tmp_path, monkeypatch, protocol):
+    monkeypatch.setattr(connection, "WINDOW", 20)
+    settings = "allow_anonymous true\nqueue_qos0_messages true\nmax_queued_messages 1000"
+    with Mosquitto(tmp_path, settings) as broker:
+        with Ingester(broker, tmp_path, protocol=protocol) as ingester:
             ingester.subscribed()
-        publish(broker, map(numbered, range(25)))
-        with Ingester(broker, tmp_path) as ingester:
-            ingester.readings(10)
-            ingester.wait_for_metric("mqtt_broker_dropped_messages", 15)
+        for start, qos in zip(range(0, 150, 30), (1, 0, 1, 0, 1), strict=True):
+            publish(broker, map(numbered, range(start, start + 30)), qos)
+        with Ingester(broker, tmp_path, protocol=protocol) as ingester:
+            ingester.readings(150)
+            assert ingester.metric("mqtt_disconnects_total") == 0
 
 
 def test_a_refused_subscription_is_not_ready(tmp_path):
@@ -194,19 +198,3 @@ def test_mappings_are_reloaded_on_the_same_connection(mosquitto, tmp_path):
         )
     publish(mosquitto, [("plant/N2-101/wall", "9.5")])
     assert left_at_broker(mosquitto) == []
-
-
-def test_a_broker_that_was_killed_while_resurs_was_away_shows_though_it_knows_the_session(tmp_path):
-    with Mosquitto(tmp_path, "allow_anonymous true\nsys_interval 1\nautosave_interval 0") as broker:
-        with Ingester(broker, tmp_path) as ingester:
-            wait_for(
-                lambda: any(up > 1 for _, up in ingester.store.state.under("mqtt_broker_start/").values())
-            )
-        broker.process.send_signal(signal.SIGUSR1)  # it saves
-        wait_for((tmp_path / "mosquitto.db").exists)
-        publish(broker, [numbered(0)])
-        broker.kill()
-        broker.start()
-        with Ingester(broker, tmp_path) as ingester:
-            ingester.wait_for_metric("mqtt_broker_restarts_total", 1)
-            assert (ingester.metric("mqtt_sessions_lost_total"), numbers_in(ingester.store)) == (0, [])

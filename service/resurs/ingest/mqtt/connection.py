@@ -29,7 +29,9 @@ UPTIME_TOPIC = "$SYS/broker/uptime"
 WINDOW = 10_000  # messages that an MQTT 5 broker may send before we acknowledge one
 
 _NEVER_EXPIRES = 0xFFFF_FFFF
+_NARROW_WINDOW = 20  # Mosquitto's default for MQTT 3.1.1
 _ANSWER_S = 10.0
+_UPTIME_EVERY_S = 10.0
 _GREETING_S = 2.0  # amqtt waits for ever for the rest of what it takes for an MQTT 3.1.1 greeting
 _PARTING_S = 1.0
 _UNUSED_FILTER = "resurs/keepalive/unused"
@@ -57,6 +59,8 @@ class Connection:
         self.subscribed = False
         self.refused: list[str] = []  # filters, each with the broker's reason
         self._mqtt = mqtt
+        self._backlog = 0  # messages that came ahead of the answer to our subscription
+        self._uptime_due = 0.0
         self._loss: ConnectionLostError | None = None
         self._socket_error = ""
         self._inbox: list[MQTTMessage] = []
@@ -71,15 +75,22 @@ class Connection:
         self._socket = socket.fromfd(opened.fileno(), opened.family, opened.type)  # it outlives paho's
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
 
+    @property
+    def began_with_backlog(self) -> bool:
+        """Whether the broker's queue for us may have been longer than its window."""
+        return self._backlog >= (WINDOW if self.protocol == "5" else _NARROW_WINDOW) / 2
+
     def receive(self, wait_s: float, keep: Callable[[MQTTMessage], bool]) -> None:
         """Hand over what has come, for as long as `keep` answers that there is room for more."""
         client, inbox = self._client, self._inbox
+        self._ask_for_uptime()
         self._send()
         if not (isinstance(opened := client.socket(), ssl.SSLSocket) and opened.pending()):
             self._ready(time.monotonic() + wait_s, writing=False)
         while not (code := client.loop_read()) and inbox:
             if not self.subscribed:  # the answer to our subscription may lie behind a long backlog
                 self._asked = time.monotonic()
+                self._backlog += 1
             if not keep(inbox.pop()):
                 break
         if code == MQTTErrorCode.MQTT_ERR_PROTOCOL and self.accepted:
@@ -186,7 +197,14 @@ class Connection:
         client.on_log = None  # it would word a line for each message
         self._subscribe(self._mqtt.filters)
         if self._mqtt.watch_drops:
-            client.subscribe([(DROPS_TOPIC, 0), (UPTIME_TOPIC, 0)])
+            client.subscribe(DROPS_TOPIC)
+
+    def _ask_for_uptime(self) -> None:
+        """Only the retained one is wanted. A standing subscription would fill our queue while we are away."""
+        if self.accepted and self._mqtt.watch_drops and time.monotonic() >= self._uptime_due:
+            self._uptime_due = time.monotonic() + _UPTIME_EVERY_S
+            self._client.subscribe(UPTIME_TOPIC)
+            self._client.unsubscribe(UPTIME_TOPIC)
 
     def _subscribe(self, filters: list[str]) -> None:
         # At QoS 2, paho would hold a message in memory alone after the broker has let go of it.

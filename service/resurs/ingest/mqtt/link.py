@@ -5,6 +5,7 @@ import time
 
 from paho.mqtt.client import MQTTMessage
 
+from resurs.ingest.mqtt.broker_watch import BrokerWatch
 from resurs.ingest.mqtt.buffer import Buffer
 from resurs.ingest.mqtt.clients import tls_context
 from resurs.ingest.mqtt.connection import (
@@ -24,25 +25,30 @@ _FIRST_DELAY_S = 0.1
 _LONGEST_DELAY_S = 5.0
 _STEADY_S = 15.0  # a connection that lasts this long was not evicted by a rival's next attempt
 _ASK_AGAIN_S = 30.0  # for a subscription that was refused
+_QUIET_S = 0.5  # without a message, after which a backlog counts as worked off
+_LONGEST_BACKLOG_S = 600.0  # the same, where messages never pause
 
 
 class Link:
-    def __init__(self, mqtt: MqttSettings, client_id: str, buffer: Buffer, metrics: Metrics) -> None:
+    def __init__(
+        self, mqtt: MqttSettings, client_id: str, buffer: Buffer, metrics: Metrics, watch: BrokerWatch
+    ) -> None:
         self.problem: str | None = f"the broker {mqtt.url} has not answered yet"
         self._mqtt = mqtt
         self._client_id = client_id
         self._buffer = buffer
         self._metrics = metrics
+        self._watch = watch
         self._tls = tls_context(mqtt)
         self._connection: Connection | None = None
         self._untried = mqtt.protocols
         self._delay_s = _FIRST_DELAY_S
         self._due = 0.0
         self._accepted_at: float | None = None
+        self._quiet_since: float | None = None
         self._brief_connections = 0
         self._resumed: bool | None = None  # whether the first connection found a session
         self._old_filters: list[str] = []
-        self.uptime: bytes | None = None  # the broker's latest word on it, until that is taken
 
     @property
     def connected(self) -> bool:
@@ -62,6 +68,7 @@ class Link:
             if self._connection and room:
                 self._connection.receive(wait_s, self._keep)
                 self._observe(self._connection)
+                self._reconnect_after_backlog(self._connection)
                 return
             if self._connection:
                 self._connection.hold()
@@ -111,12 +118,9 @@ class Link:
             topic = message.topic
         except UnicodeDecodeError as error:
             topic = error.object.decode(errors="surrogateescape")
-        if topic == UPTIME_TOPIC:
-            self.uptime = bytes(message.payload)
-        elif topic == DROPS_TOPIC:
-            self._metrics.broker_dropped(bytes(message.payload))
-        else:
+        if topic not in (UPTIME_TOPIC, DROPS_TOPIC):
             return self._buffer.add(topic, message)
+        self._watch.hear(message)
         self.acknowledge([message.mid] if message.qos else [])
         return True
 
@@ -139,6 +143,18 @@ class Link:
             self._report(cause)
             if time.monotonic() - (self._accepted_at or 0) > _ASK_AGAIN_S:
                 raise ConnectionLostError(cause)
+
+    def _reconnect_after_backlog(self, connection: Connection) -> None:
+        """Of a long queue that mixes QoS 0 and 1, Mosquitto holds some back until the next connection."""
+        now = time.monotonic()
+        if self._buffer or self._accepted_at is None or not connection.began_with_backlog:
+            self._quiet_since = None
+            return
+        self._quiet_since = self._quiet_since or now
+        if now - self._quiet_since > _QUIET_S or now - self._accepted_at > _LONGEST_BACKLOG_S:
+            self.close()
+            self._accepted_at = None
+            self.problem = f"the broker {self._mqtt.url} has not answered yet"
 
     def _session_lost(self) -> None:
         self._metrics.sessions_lost.inc()

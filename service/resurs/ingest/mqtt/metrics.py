@@ -1,7 +1,6 @@
 """The subscriber's health metrics."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 from prometheus_client import Gauge
 
@@ -48,9 +47,7 @@ class Metrics:
                 counter.labels(name)
         self._mappings = set(names)
 
-    def broker_dropped(self, payload: bytes) -> None:
-        with suppress(ValueError, OverflowError):
-            count = float(int(payload))
-            text = "Messages that the broker has dropped since it started, for any client."
-            self._dropped = self._dropped or self._health.gauge("mqtt_broker_dropped_messages", text)
-            self._dropped.set(count)
+    def broker_dropped(self, count: int) -> None:
+        text = "Messages that the broker has dropped since it started, for any client."
+        self._dropped = self._dropped or self._health.gauge("mqtt_broker_dropped_messages", text)
+        self._dropped.set(count)

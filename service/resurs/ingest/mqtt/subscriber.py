@@ -17,11 +17,11 @@ from resurs.clock import to_us
 from resurs.errors import ResursError
 from resurs.health import Health
 from resurs.ingest.intake import Intake
+from resurs.ingest.mqtt.broker_watch import BrokerWatch
 from resurs.ingest.mqtt.buffer import Buffer
 from resurs.ingest.mqtt.committer import Committer
 from resurs.ingest.mqtt.link import Link
 from resurs.ingest.mqtt.metrics import Metrics
-from resurs.ingest.mqtt.restarts import RestartWatch
 from resurs.ingest.mqtt.sparkplug.payload import rebirth_request
 from resurs.ingest.mqtt.sparkplug.route import command_topic
 from resurs.settings import Settings
@@ -55,10 +55,10 @@ class Subscriber:
         self._new_settings: SimpleQueue[Settings] = SimpleQueue()
         self._metrics = Metrics(health, settings.limits.mqtt_buffer_bytes)
         self._buffer = Buffer(settings.limits, intake.clock)
-        self._link = Link(mqtt, self._client_id, self._buffer, self._metrics)
+        self._watch = BrokerWatch(f"{mqtt.url} {self._client_id}", intake, self._metrics)
+        self._link = Link(mqtt, self._client_id, self._buffer, self._metrics, self._watch)
         self._committer = Committer(str(mqtt.url), settings, intake, health, self._metrics)
         self._recalled = False
-        self._restarts = RestartWatch(f"{mqtt.url} {self._client_id}", intake, self._metrics)
         self._asked_at: dict[str, float] = {}  # when each Sparkplug node was last asked for its births
         self._retry_at = 0.0
         self._stop = threading.Event()
@@ -133,9 +133,7 @@ class Subscriber:
                     self._link.acknowledge(self._buffer.remove(count))
                     self._show_buffer()
                 self._ask_for_births()
-            if self._link.uptime is not None:
-                self._restarts.note(self._link.uptime)
-                self._link.uptime = None
+            self._watch.write()
             return True
         return False
 
