@@ -138,6 +138,12 @@ def test_a_kind_s_record_holds_only_for_the_usual_use(site):
     assert (more["status"], more["limit_probability"]) == ("unknown", None)
 
 
+def test_the_terminal_names_each_subject_and_leaves_out_what_is_not_known(site):
+    text = " ".join(resurs("assess", "S", "--as-of", NOW, "-c", site.config).out.split())
+    assert "Wall at point 1: wall 10.00 mm" in text
+    assert "life not known" not in text
+
+
 def test_cycles_on_a_wall_with_no_known_crack_are_said_not_to_count(site):
     assert "no crack is known" in site.page("/what-if", asset="S", cycles=10**6).one(id="answer")
     assert "no crack is known" not in site.page("/what-if", asset="W-7", cycles=10).one(id="answer")

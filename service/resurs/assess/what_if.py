@@ -30,10 +30,7 @@ _WIDEST_FACTOR = 64.0  # the highest pressure is sought within this factor of th
 _HALVINGS = 11  # to 0.4%
 
 _NO_PRESSURE = "The register gives it no pressure, so the effect of another cannot be worked out."
-_NO_STRESS = (
-    "Nothing shows that its wall would hold a higher pressure: supply thickness readings. "
-    "A kind's record holds only at the registered one."
-)
+_NO_STRESS = "Nothing shows that its wall would hold a higher pressure: supply thickness readings."
 _HARDER_USE = (
     "Nothing is measured on it, and its kind's record holds only for the usual use: "
     "the cycles_per_year of the register."
