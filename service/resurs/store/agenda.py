@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, bindparam, case, select, update
+from sqlalchemy import Connection, bindparam, case, select, update
 
 from resurs.clock import SECOND_US, iso, now, to_us
 from resurs.methods.arrays import Ints
@@ -14,17 +14,28 @@ from resurs.store.database import Database, slices
 
 _ROUTINE_US = 600 * SECOND_US  # for so long a routine change lets others go first; it never waits idly
 _SKEW_US = 10 * SECOND_US  # between the clocks of processes that share the store
+# A place further ahead than this was given before the clock was set back, so it goes first.
+_FURTHEST_US = _ROUTINE_US + _SKEW_US
 
 _assets, _series = schema.assets.c, schema.series.c
+_SOONER = case(
+    (_assets.due_us < bindparam("place_us"), _assets.due_us),
+    (_assets.due_us > bindparam("furthest_us"), 0),
+    else_=bindparam("place_us", type_=_assets.due_us.type),
+)
+_MARK = (  # made once: every write runs it
+    update(schema.assets)
+    .values(changes=_assets.changes + 1, due_us=_SOONER)
+    .where(_assets.id.in_(bindparam("ids", expanding=True)))
+)
 
 
 def mark_assets(connection: Connection, ids: Iterable[int], *, routine: bool = False) -> None:
     """Say that these assets need an assessment."""
-    due_us = to_us(now()) + (_ROUTINE_US if routine else 0)
-    sooner = case((_assets.due_us < due_us, _assets.due_us), (_is_from_before_a_step(), 0), else_=due_us)
-    statement = update(schema.assets).values(changes=_assets.changes + 1, due_us=sooner)
+    now_us = to_us(now())
+    places = {"place_us": now_us + (_ROUTINE_US if routine else 0), "furthest_us": now_us + _FURTHEST_US}
     for some in slices(sorted(set(ids))):
-        connection.execute(statement.where(_assets.id.in_(some)))
+        connection.execute(_MARK, {"ids": some, **places})
 
 
 def mark_series(connection: Connection, series_ids: Ints, *, routine: bool) -> None:
@@ -34,11 +45,6 @@ def mark_series(connection: Connection, series_ids: Ints, *, routine: bool) -> N
         mark_assets(connection, owners, routine=routine)
 
 
-def _is_from_before_a_step() -> ColumnElement[bool]:
-    """A place well beyond any that is given now was given before the clock was set back, so it goes first."""
-    return _assets.due_us > to_us(now()) + _ROUTINE_US + _SKEW_US
-
-
 class Agenda:
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -46,7 +52,7 @@ class Agenda:
     def changed_assets(self, limit: int | None = None) -> dict[str, int]:
         """The assets that need an assessment, the most pressing first, each with a mark for `assessed`."""
         query = select(_assets.name, _assets.changes).where(_assets.due_us.is_not(None))
-        place = case((_is_from_before_a_step(), 0), else_=_assets.due_us)
+        place = case((_assets.due_us > to_us(now()) + _FURTHEST_US, 0), else_=_assets.due_us)
         with self._database.reading() as connection:
             return dict(
                 connection.execute(query.order_by(place, _assets.due_us, _assets.id).limit(limit)).all()

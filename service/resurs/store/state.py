@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
 from resurs.store import schema
 from resurs.store.database import Database
@@ -13,6 +13,7 @@ IDENTITY = "identity"  # changes when the contents are replaced, so that caches 
 MAX_KEY_BYTES = 2000  # once escaped; PostgreSQL indexes no more than 2,700
 
 _state = schema.state.c
+_RECALL = select(_state.value).where(_state.key == bindparam("of"))  # made once: every write asks
 
 
 class State:
@@ -65,7 +66,7 @@ def _escaped(key: str) -> str:
 
 
 def recall(connection: Connection, key: str) -> str | None:
-    return connection.scalar(select(_state.value).where(_state.key == key))
+    return connection.scalar(_RECALL, {"of": key})
 
 
 def remember(connection: Connection, key: str, value: str) -> None:

@@ -134,18 +134,20 @@ def _views_of_readings(sql: Dialect) -> dict[str, str]:
     owners = """JOIN series s ON s.id = series_id JOIN assets a ON a.id = s.asset_id
         LEFT JOIN results r ON r.key = a.key"""
     # In a bare block, a day with one reading has no summary of its own: see day_blocks.py.
-    day = f"CAST(time_us / {DAY_US} AS INTEGER)"
-    days = f"""SELECT series_id, day, time_us, count, low, median, high FROM days UNION ALL
-        SELECT b.series_id, {day}, time_us, 1, value, value, value FROM day_blocks b CROSS JOIN readings one
-        WHERE bare = 1 AND one.series_id = b.series_id AND correction_id IS NULL
+    # Each half names its own assets, or else a filter by asset would not narrow what is read.
+    day = f"CAST(one.time_us / {DAY_US} AS INTEGER)"
+    single_days = f"""SELECT {series}, {sql.day(day)}, {sql.time("time_us")}, 1, value, value, value, {unit}
+        FROM assets a LEFT JOIN results r ON r.key = a.key
+        CROSS JOIN series s CROSS JOIN day_blocks b CROSS JOIN readings one
+        WHERE s.asset_id = a.id AND b.series_id = s.id AND one.series_id = s.id
+            AND bare = 1 AND correction_id IS NULL
             AND time_us >= b.day * {DAY_US} AND time_us < (b.day + {BLOCK_DAYS}) * {DAY_US}
-            AND NOT EXISTS (SELECT 1 FROM days d WHERE d.series_id = b.series_id
-                AND d.day = CAST(one.time_us / {DAY_US} AS INTEGER))"""
+            AND NOT EXISTS (SELECT 1 FROM days d WHERE d.series_id = s.id AND d.day = {day})"""
     return {
         "v_readings": f"""SELECT {series}, {sql.time("time_us")} AS "time", value, {unit}, source_id
             FROM readings {owners} WHERE correction_id IS NULL""",
         "v_days": f"""SELECT {series}, {sql.day("day")} AS "day", {sql.time("time_us")} AS "time",
-            count AS readings, low, median, high, {unit} FROM ({days}) AS days {owners}""",
+            count AS readings, low, median, high, {unit} FROM days {owners} UNION ALL {single_days}""",
     }
 
 
