@@ -4,15 +4,18 @@ import numpy as np
 import pytest
 
 from resurs.clock import DAY_US, from_us, to_us
+from resurs.daemon.service import Daemon
 from resurs.records import Quantity, Selection, Series
 from resurs.settings.retention import RetentionSettings
 from resurs.site import load_site
 from resurs.store import Store
 from resurs.store.compaction import Compacted, compact
+from resurs.store.recent import recent_readings
 from tests.store.test_day_blocks import columns, rows_of
 from tests.support.batches import at
 from tests.support.sensors import stream, wall_sensors
 from tests.support.sites import put, resurs, write_site
+from tests.support.waiting import wait_for
 
 START_US = to_us(at("2024-01-01"))
 MONTH = RetentionSettings.model_validate({"sensor_readings": "30 d", "assessments": "30 d"})
@@ -65,6 +68,20 @@ def test_a_pruned_day_can_still_be_corrected_and_sent_again(store):
     assert columns(store.history(["A"], day(40)))[1][4:7] == columns(before)[1][4:7]
     stream(store, SENSOR, time_us, values)
     assert columns(store.history(["A"], day(40))) == columns(before)
+
+
+def test_a_page_of_readings_is_full_where_days_are_pruned(store):
+    fill(store)
+    compacted(store)
+    assert len(recent_readings(store.database, Selection(assets=["A"], until=day(8)), 60)) == 60
+
+
+def test_the_service_compacts_by_itself(tmp_path):
+    site = load_site(write_site(tmp_path, '[retention]\nsensor_readings = "30 d"\n'))
+    with Store.open(site.settings) as store:
+        fill(store)
+        with Daemon(site):
+            wait_for(lambda: raw_counts(store)[0] == 11, "the first day to be pruned")
 
 
 def test_what_a_person_touched_or_is_not_yet_summarised_stays_whole(store):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, and_, func, select, tuple_
+from sqlalchemy import Connection, Row, and_, case, exists, func, select, tuple_
 
 from resurs.clock import DAY_US, from_us, to_us
 from resurs.records import Quantity, Selection
@@ -62,7 +62,10 @@ def _far_enough_back(
     """A time since which there are enough, by the daily counts. It spares sorting years of a sensor."""
     if selection.value is not None or selection.source_id is not None:
         return None
-    query = select(_days.day, func.sum(_days["count"])).group_by(_days.day).order_by(_days.day.desc())
+    pruned = schema.pruned_series.c
+    is_pruned = exists().where(pruned.series_id == _days.series_id, pruned.day > _days.day)
+    at_least = case((is_pruned, 1), else_=_days["count"])
+    query = select(_days.day, func.sum(at_least)).group_by(_days.day).order_by(_days.day.desc())
     query = query.where(_days.series_id.in_(select(_series.id).where(*of_series(selection))))
     if last_us is not None:
         query = query.where(_days.day < last_us // DAY_US)
