@@ -56,6 +56,11 @@ def full(tmp_path, store_url):
         store.audit.add("anna", Action.RETRACT, "a reading", "a slip", asset="W-7")
         store.events.add([Event("W-7", EventType.IN_SERVICE, at("2020-01-01"))])
         store.results.save(assess_site(load_site(config), store, now()))
+        with store.database.writing() as connection:  # of no series here: real ones take months of readings
+            connection.execute(
+                schema.day_blocks.insert().values(series_id=99, day=64, bare=1, kept=b"\0\xff")
+            )
+            connection.execute(schema.pruned_series.insert().values(series_id=99, day=64))
     assert all(contents(config).values())
     return config
 
