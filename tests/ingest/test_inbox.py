@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from resurs.errors import Stopping, StoreUnavailableError
+from resurs.errors import ResursError, Stopping, StoreUnavailableError
 from resurs.ingest.inbox import Inbox, arrivals
 from resurs.ingest.intake import Intake
 from resurs.ingest.isolation import ImportKilledError
@@ -68,6 +68,31 @@ def test_files_move_to_done_or_failed_with_a_report(box):
     assert "b.csv, line 3: 'thin' is not a number" in (box.folder / "failed/b.csv.report.txt").read_text()
     assert "not a table" in (box.folder / "failed/a.csv.report.txt").read_text()
     assert sorted(reject.place for reject in box.store.rejects.page(9)) == ["a.csv", "b.csv, line 3"]
+
+
+def test_a_folder_of_tables_is_reported_after_an_hour_and_holds_up_no_file(box):
+    for name in "empty", ".staging", "survey/May":
+        (box.folder / name).mkdir(parents=True)
+    for name in ".staging/a.csv", "survey/May/a.csv", "b.csv.part":
+        (box.folder / name).write_text(GOOD)
+    box.after(3500)
+    (box.folder / "c.csv").write_text(GOOD)
+    with pytest.raises(
+        ResursError, match=r"'survey' has been in the inbox for over an hour\. Folders are not"
+    ):
+        box.after(200)
+    assert box.values() == [10.5]
+    (box.folder / "survey/May/a.csv").rename(box.folder / "a.csv")
+    assert len(box.after(4000)) == 1
+
+
+def test_a_file_that_never_lies_still_is_reported_after_an_hour(box):
+    (box.folder / "logger.csv").write_text(GOOD)
+    box.after(0)
+    box.seconds += 3700
+    (box.folder / "logger.csv").write_text(GOOD * 2)
+    with pytest.raises(ResursError, match=r"'logger\.csv' has been in the inbox for over an hour"):
+        box.after(0)
 
 
 def test_a_saved_layout_applies(box, tmp_path):

@@ -14,8 +14,9 @@ import numpy as np
 from resurs.clock import iso
 from resurs.errors import ResursError, Stopping, StoreUnavailableError
 from resurs.ingest.inbox.arrivals import Arrivals, Signature
-from resurs.ingest.inbox.filing import DONE, FAILED, file_away, free_path, move_with_report
+from resurs.ingest.inbox.filing import DONE, FAILED, free_path, move_with_report
 from resurs.ingest.inbox.journal import Entry, Journal
+from resurs.ingest.inbox.leftovers import Leftovers
 from resurs.ingest.intake import Intake
 from resurs.ingest.isolation import ImportKilledError, ImportProcess, NoImportProcessError, Progress, Task
 from resurs.ingest.tables.file import FileChangedError, TableFile, signature
@@ -23,8 +24,6 @@ from resurs.ingest.tables.report import Report
 from resurs.ingest.validation import Candidates
 from resurs.records import Reject, SourceKind
 from resurs.site import Site
-
-__all__ = ["Inbox", "file_away"]
 
 log = logging.getLogger(__name__)
 
@@ -55,6 +54,7 @@ class Inbox:
         self._timer = timer
         self._process = process
         self._arrivals = Arrivals(timer)
+        self._leftovers = Leftovers(timer)
         self._look_back_s = timer()  # when the files that were moved away are next looked at
         self._started: set[_File] = set()  # this process has counted its start
         self._unmoved: dict[_File, tuple[Entry | None, Report]] = {}  # imported, but it could not be moved
@@ -63,12 +63,18 @@ class Inbox:
         """Import the files that are ready, oldest first. Call it every second or so.
 
         Once `stop` is set it raises Stopping. The file in progress stays, as does one that finds the store
-        unavailable, and a later scan goes on with it.
+        unavailable, and a later scan goes on with it. What has stayed for an hour raises ResursError.
         """
-        folder, settle_s = site.settings.csv.inbox, site.settings.csv.settle_s
+        folder = site.settings.csv.inbox
         if folder is None:
             return []
         folder.mkdir(parents=True, exist_ok=True)
+        reports = self._take_ready(folder, site, stop or Event())
+        self._leftovers.check(folder)
+        return reports
+
+    def _take_ready(self, folder: Path, site: Site, stop: Event) -> list[Report]:
+        settle_s = site.settings.csv.settle_s
         if self._timer() >= self._look_back_s:
             Journal(self._intake.store, folder).bring_back_grown()
             self._look_back_s = self._timer() + settle_s
@@ -79,7 +85,7 @@ class Inbox:
             return []
         lease = self._intake.store.database.lease("inbox")  # the ingesters of a site take turns
         try:
-            return self._take_all(folder, ready, site, stop or Event()) if lease.hold() else []
+            return self._take_all(folder, ready, site, stop) if lease.hold() else []
         finally:
             lease.release()
 

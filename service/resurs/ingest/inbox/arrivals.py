@@ -28,7 +28,7 @@ class Arrivals:
         """The files that have lain still for long enough, oldest first."""
         now_s, seen = self._timer(), {}
         for path in folder.iterdir():
-            if not _is_passing(path.name) and path.is_file() and (current := signature(path)):
+            if not is_passing(path.name) and path.is_file() and (current := signature(path)):
                 before, since_s = self._seen.get(path, (None, now_s))
                 seen[path] = (current, since_s if current == before else now_s)
         self._seen = seen
@@ -41,7 +41,7 @@ class Arrivals:
         return ready
 
 
-def _is_passing(name: str) -> bool:
+def is_passing(name: str) -> bool:
     """The names that editors, browsers and copying programs give to a file while they write it."""
     name = name.lower()
     return (
