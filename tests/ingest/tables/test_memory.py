@@ -88,6 +88,12 @@ def test_a_new_point_is_shown_with_the_nearest_one(take):
     assert list(report.all_notes()) == ["W-7 has had no point 'te-2'. The nearest is 'tee-2'"]
 
 
+def test_before_the_first_readings_only_a_slip_is_pointed_out(config, take):
+    config.write_text(config.read_text() + '[[asset.point]]\nid = "outlet"\n')
+    report = take("Point,Thickness\ninlet,9.6\noulet,9.6\n", asset="W-7", time="2021-05-15")
+    assert list(report.all_notes()) == ["W-7 has had no point 'oulet'. The nearest is 'outlet'"]
+
+
 def test_a_point_keeps_its_name_in_a_survey_that_needs_less_of_it(store, take):
     take("CML,Position,Thickness\n1,top,9.6\n1,bottom,9\n", asset="W-7", time="2021-05-15")
     take("CML,Position,Thickness\n1,bottom,8\n", asset="W-7", time="2022-05-15")

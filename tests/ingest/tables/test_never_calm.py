@@ -1,38 +1,27 @@
-"""No number under the minimum, in a column of unknown meaning, passes in silence."""
+"""No number under the minimum, in a column of unknown meaning, leaves the asset ok."""
 
 import random
+from contextlib import suppress
+from pathlib import Path
 
 from resurs.errors import ResursError
+from resurs.ingest.intake import Intake
+from resurs.ingest.tables.file import TableFile
+from resurs.settings.csv import TableOptions
+from resurs.site import load_site
+from resurs.store import Store
+from tests.support.sites import resurs, write_site
 from tests.support.tables import read
 
 MINIMUM_MM = 7
-HEADERS = [
-    *(
-        "",
-        "Foo",
-        "Btm",
-        "X1",
-        "Z",
-        "Elbow",
-        "Weld toe",
-        "Recheck",
-        "Near support",
-        "Under insulation",
-        "Air side",
-    ),
-    *(
-        "Min",
-        "Lowest",
-        "Average",
-        "Spot min",
-        "Wall after cleaning",
-        "Second reading",
-        "Depth",
-        "Notes",
-        "Result",
-    ),
-    *("Wanddicke", "Épaisseur", "壁厚", "Повтор", "У опоры", "Под изоляцией", "Зона Б", "Контроль", "Мин."),
-]
+HEADERS = (  # noqa: SIM905
+    "|Foo|Btm|X1|Z|Elbow|Weld toe|Recheck|Near support|Under insulation|Air side|Min|Lowest|Average|Spot min"
+    "|Wall after cleaning|Second reading|Depth|Notes|Result|Wanddicke|Épaisseur|壁厚|Повтор|У опоры"
+    "|Под изоляцией|Зона Б|Контроль|Мин.|Outer radius|Material thickness|Downstream (D/S)|Доп. замер"
+).split("|")
+PLACES = ["Weld", "Joint", "Шов"]  # before the readings, whole numbers under these are the places' names
+POSITIONS = ["Bottom", "C", "P3", "9", "Thickness 2"]  # these are read in some layouts
+CELLS = ["{:g}", "{:g}", "{:g} mm", "<{:g}", "thin spot of {:g} mm"]
 UNITS = ["", "", " (mm)", ", мм"]
 LAYOUTS = [  # the header, a row, and what the options must add
     (["Line No", "CML", "Date", "Thickness (mm)"], ["W-7", "{n}", "2025-05-15", "{wall}"], {}),
@@ -55,9 +44,10 @@ def table(generator):
         for n in range(count)
     ]
     thin = round(generator.uniform(0.6, MINIMUM_MM - 0.6), generator.choice([0, 1, 1, 2]))
-    cells = [generator.choice(["", "9.5", "n/a", "250"]) for _ in rows]
-    cells[generator.randrange(count)] = generator.choice(["{:g}", "{:g}", "{:g} mm", "<{:g}"]).format(thin)
-    name = generator.choice(HEADERS)
+    cells = [generator.choice(["", "9.5", "n/a", "9.8", "", "250"]) for _ in rows]
+    logged = header[0] in ("Date", "Timestamp")  # there, later readings may rightly overrule a thin one
+    cells[-1 if logged else generator.randrange(count)] = generator.choice(CELLS).format(thin)
+    name = generator.choice(HEADERS + 4 * POSITIONS + PLACES * (at == len(header) and "CML" in header))
     for row, cell in zip(
         [header := list(header), *rows], [name and name + generator.choice(UNITS), *cells], strict=True
     ):
@@ -65,18 +55,29 @@ def table(generator):
     return "".join(";".join(row) + "\n" for row in (header, *rows)), options
 
 
-def test_a_thin_number_is_stored_or_asked_about(tmp_path):
-    generator, outcomes = random.Random(16), set()
-    for _ in range(300):
+def test_no_thin_number_leaves_exit_code_0_and_the_asset_ok(tmp_path):
+    generator, silent = random.Random(16), []
+    for _ in range(200):
         text, options = table(generator)
-        try:
+        with suppress(ResursError):
             found = read(tmp_path, text, asset="W-7", quantity="thickness", **options)
-        except ResursError:
-            outcomes.add("asked")
-            continue
-        stored = any(
-            value < MINIMUM_MM for _, quantity, _, _, value in found.readings if quantity == "thickness"
-        )
-        assert stored or found.rejects, text
-        outcomes.add("stored" if stored else "rejected")
-    assert outcomes == {"asked", "stored", "rejected"}
+            silent += [] if found.rejects else [(text, options)]
+    assert len(silent) >= 3
+    sound = "CML;Thickness\n1;9.9\n", {"time": "2025-05-15"}
+    assert assessed_as_ok(tmp_path / "site", [sound, *silent]) == [sound[0]]
+
+
+def assessed_as_ok(folder, tables):
+    """Each table is of an asset of its own, so that one store and one assessment serve them all."""
+    tables = {f"W-{number}": table for number, table in enumerate(tables)}
+    asset = (Path(__file__).parent / "cases" / "resurs.toml").read_text().split("\n\n")[0]
+    config = write_site(folder, "\n".join(asset.replace("W-7", name) for name in tables))
+    site, path = load_site(config), folder / "t.csv"
+    with Store.open(site.settings) as store:
+        for name, (text, options) in tables.items():
+            path.write_text(text.replace("W-7", name), encoding="utf-8")
+            file = TableFile(path, site, TableOptions(asset=name, quantity="thickness", **options))
+            assert not file.store(Intake(store, site.register)).failed
+    found = resurs("assess", "--as-of", "2025-05-16", "-c", config, "--format", "json").json()["assets"]
+    assert len(found) == len(tables)
+    return [tables[asset["asset"]][0] for asset in found if asset["status"] == "ok"]

@@ -15,7 +15,7 @@ from resurs.units import LENGTH_MM
 
 _ROUNDING = 0.0015  # 0.394 in is a wall of 10 mm
 _MOST_WALLS = 5  # that a nominal wall or a minimum can be
-_LAST_DIGIT_MM = 0.06  # by which a rounded statistic may differ from the readings
+LAST_DIGIT_MM = 0.06  # by which a rounded statistic may differ from the readings
 _LOSS_SLACK = 0.05  # of the wall, by which a stated loss may differ from the one that the readings show
 _THICKNESS = str(Quantity.THICKNESS)
 
@@ -58,13 +58,17 @@ def _nominal_mm(draft: Draft) -> Floats:
 
 def explain_figures(draft: Draft) -> None:
     """A minimum, an average or a loss is harmless only if it says nothing worse than the readings do."""
+    for column in draft.guessed("min_thickness") if len(draft.walls) > 1 else ():
+        found_mm = draft.in_mm(column)
+        if np.all(found_mm == _thinnest_mm(draft)) and len(np.unique(found_mm)) > 1:
+            draft.change(column, role="least")  # though by custom "Tmin" is the least allowed
     for column in draft.having("least"):
         limit_mm = draft.registered("min_thickness_mm")
         found_mm, meaning = draft.in_mm(column), draft.meanings[column]
         rows = np.isfinite(found_mm)
         constant = rows.sum() > 1 and np.ptp(found_mm[rows]) == 0 and not np.any(found_mm < limit_mm)
         is_limit = constant or np.allclose(found_mm[rows], limit_mm[rows], rtol=_ROUNDING, atol=0)
-        if draft.walls and np.all(np.abs(found_mm - _thinnest_mm(draft))[rows] <= _LAST_DIGIT_MM):
+        if draft.walls and np.all(np.abs(found_mm - _thinnest_mm(draft))[rows] <= LAST_DIGIT_MM):
             draft.change(column, role="statistic", why="it is the least of the row's readings")
         elif not meaning.measured and is_limit and draft.walls and not draft.having("min_thickness"):
             draft.change(column, role="min_thickness", why="it is a limit, and not the least of the readings")
@@ -77,10 +81,23 @@ def explain_figures(draft: Draft) -> None:
         found_mm = draft.in_mm(column)
         if not draft.walls and draft.having("value"):
             continue  # of another quantity
-        if not np.all((found_mm >= thinnest_mm - _LAST_DIGIT_MM)[np.isfinite(found_mm)]):
+        if not np.all((found_mm >= thinnest_mm - LAST_DIGIT_MM)[np.isfinite(found_mm)]):
             draft.change(column, role="")
     for column in draft.guessed("metal_loss"):
         _explain_loss(draft, column, thinnest_mm)
+
+
+def explain_earlier(draft: Draft) -> None:
+    """A wall does not grow, so an earlier reading is harmless only if it is not much thinner than today's."""
+    for column in draft.having("earlier"):
+        today_mm = _thinnest_mm(draft)
+        today_mm[np.isnan(today_mm)] = np.fmin.reduce(today_mm, initial=np.nan)
+        of_wall = draft.meanings[column].quantity in ("", _THICKNESS)
+        if of_wall and np.any(draft.in_mm(column) < (1 - _LOSS_SLACK) * today_mm):
+            doubt = "has a thinner wall than the later readings, but no date"
+            dated = {"thickness@2021-05-15": "to read it, with its survey's true date"}
+            draft.ask(column, doubt, **dated, ignore="if that pipe was replaced")
+        draft.change(column, role="statistic")
 
 
 def _thinnest_mm(draft: Draft) -> Floats:

@@ -64,12 +64,7 @@ def warnings(layout: Layout, sample: Sample, register: Register) -> Iterator[str
 
 def _could_be_readings(layout: Layout, sample: Sample, register: Register, column: int) -> Question | None:
     meaning, numbers = layout.meanings[column], sample.present(column)
-    counts = meaning.role == "place" or (_numbers_rows(layout, column) and layout.headings[column].text)
-    if meaning.role in _EXPLAINED or not len(numbers) or (counts and sample.is_whole(column)):
-        return None
-    if layout.headings[column] in SECTION_HEADINGS or (
-        numbers[0] <= 1 and sample.is_counter(column, 3 if column else 1)
-    ):
+    if meaning.role in _EXPLAINED or not len(numbers) or _names_rows(layout, sample, column):
         return None
     found = numbers[
         _like_readings(layout, sample, register, numbers, meaning.unit or layout.headings[column].unit)
@@ -81,14 +76,35 @@ def _could_be_readings(layout: Layout, sample: Sample, register: Register, colum
     )
     answers = {str(quantity) if quantity and quantity not in ACCOMPANYING else "value": "if so"}
     concepts = concepts_of(layout.headings[column].text)
-    if "depth" in concepts or meaning.unit == "%":
+    if "depth" in concepts or (meaning.unit == "%" and "measured" not in concepts):
         answers = {"metal_loss": "if it is metal loss", "crack_depth": "if it is a crack's depth"}
+    elif meaning.unit == "%":
+        doubt = "may be the wall that is left, in per cent. If so, write it as a thickness or as a loss"
+        return question_on(layout, column, doubt, {"ignore": "if not"})
+    elif concepts & {"pit", "corrosion"}:
+        answers = {
+            "thickness": "if it is the wall that is left",
+            "metal_loss": "if it is the wall that is gone",
+        }
     elif "least" in concepts:
         answers["min_thickness"] = "if it is the least wall allowed"
     elif meaning.quantity == Quantity.THICKNESS:
         answers["nominal"] = "if it is the nominal wall"
     doubt = f"looks like readings, such as {found.min():g}"
     return question_on(layout, column, doubt, answers | {"ignore": "if not"})
+
+
+def _names_rows(layout: Layout, sample: Sample, column: int) -> bool:
+    """Whole numbers name rows if the header says so, or if they stand before the readings as names do.
+
+    After the readings, 6 under "Weld" may be the wall at the weld.
+    """
+    heading = layout.headings[column]
+    said = concepts_of(heading.text) & {"number", "position"} or heading.name.casefold() == "n"
+    before = all(column < value.column for value in layout.readings)
+    counts = sample.present(column)[0] <= 1 and sample.is_counter(column, 3 if column else 1)
+    named = said or (before and (counts or layout.meanings[column].role == "place"))
+    return heading in SECTION_HEADINGS or (bool(named) and sample.is_whole(column) and not heading.unit)
 
 
 def _numbers_rows(layout: Layout, column: int) -> bool:

@@ -16,7 +16,8 @@ _WORDS = {
     "hardness": "hardness твердост*",
     "crack": "crack cracks трещин*",
     "flaw": "flaw* defect* anomaly feature indication дефект*",
-    "loss": "loss thinning wastage corrosion corroded wear утонени* потер* износ* коррози*",
+    "loss": "loss thinning wastage wear утонени* потер* износ*",
+    "corrosion": "corrosion corroded коррози*",
     "pit": "pit pits pitting язв* питтинг* каверн* раковин*",
     "depth": "depth deep глубин*",
     "length": "length len длин* протяженност*",
@@ -25,9 +26,9 @@ _WORDS = {
     # Which figure of it
     "measured": "measured measurement* meas actual act reading* rdg remaining residual ut value* result* "
     "found observed факт* измер* замер* остаточ* показани* значени* результат* узт",
-    "nominal": "nominal nom original orig номин* ном проектн* паспортн* исполнительн* исходн*",
+    "nominal": "nominal nom original orig номин* ном проект* паспорт* исполнительн* исходн*",
     "limit": "required req reqd retire* allowable allowed permissible acceptable renewal rejection limit "
-    "structural отбрак* отбр отб браков* допуст* допускаем* доп расчетн* предельн*",
+    "structural отбрак* отбр отб браков* допуст* допускаем* расчетн* предельн*",
     "design": "design operating working rated mawp maop рабоч*",
     "least": "min minimum minimal lowest least thinnest мин минимал* минимум наименьш*",
     "statistic": "max maximum avg ave average mean median макс* наибольш* средн* ср",
@@ -45,28 +46,30 @@ _WORDS = {
     "position": "position pos clock orientation direction quadrant позици* положени* ориентаци* направлени*",
     "place": "component element section joint spool fitting row ring band grid channel элемент* сечени* "
     "участ* детал* стык* ряд пояс",
-    "distance": "distance odometer chainage station elevation axial angle дистанци* расстояни* пикет* "
-    "координат* отметк* угол",
+    "distance": "distance odometer chainage station elevation height axial angle дистанци* расстояни* "
+    "пикет* высот* координат* отметк* угол",
     "number": "no nr num number id ref index idx record rec seq item sn номер запис*",
     "status": " ".join(STATUS_WORDS - {"q"}),
     "remark": "note notes comment* remark* description примечани* комментари* описани*",
-    # What is no reading: lengths of other things, and what is no length at all
-    "size": "diameter dia od nps dn bore radius schedule sch width allowance ca tolerance accuracy "
-    "uncertainty resolution margin deviation sd std stdev range delta difference diff change offset coating "
-    "insulation paint lining calibration cal диаметр* ду радиус* ширин* прибавк* припуск* допуск "
-    "погрешност* запас* отклонени* разност* покрыти* изоляци* калибров* поверк* типоразмер*",
+    # What is no reading: lengths of other things, and what is no length at all. Only a word of "beside"
+    # makes a thickness another's, as in "Coating thickness"; "Material thickness" is still the wall's.
+    "size": "diameter dia od nps dn bore schedule sch width range offset диаметр* ду ширин* типоразмер*",
+    "beside": "allowance ca tolerance accuracy uncertainty resolution margin deviation sd std stdev delta "
+    "difference diff change coating insulation paint lining calibration cal rate life прибавк* припуск* "
+    "допуск погрешност* запас* отклонени* разност* покрыти* изоляци* калибров* поверк* скорост* ресурс*",
     "extent": "size размер размеры",
     "air": "air ambient room воздух* окружающ*",
-    "other": "rate cr life age interval due next report print* issued install* commission* year years "
+    "other": "cr photo age interval due next report print* issued install* commission* year years "
     "class rating revision rev page drawing dwg operator inspector technician serial model material grade "
     "count latitude longitude lat lon "
-    "скорост* ресурс* срок* следующ* отчет* протокол* акт монтаж* ввод* год лет класс категори* лист "
+    "фото срок* следующ* отчет* протокол* акт монтаж* ввод* год лет класс категори* лист "
     "чертеж* оператор* дефектоскопист* исполнитель специалист* фио заводской материал* марка количеств*",
     "device": "battery batt bat vbat voltage volt volts gain velocity frequency freq rssi snr amplitude "
-    "humidity rh uptime firmware батаре* заряд* напряжени* усилени* частот* амплитуд* "
+    "mhz мгц humidity rh uptime firmware батаре* заряд* напряжени* усилени* частот* амплитуд* "
     "влажност*",
     "filler": "of the at as in from to by per t metal surface skin external internal ext int outside outer "
     "inside inner long short term lt st mill name type total start log probe gauge instrument transducer "
+    "наименовани* "
     "по на в от до металл* поверхност* наружн* внутренн* условн* прибор* преобразовател*",
 }
 _WHOLE = {word: concept for concept, words in _WORDS.items() for word in words.split() if word[-1] != "*"}

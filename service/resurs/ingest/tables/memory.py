@@ -23,6 +23,7 @@ class Memory:
     def __init__(self, register: Register, store: Store | None = None) -> None:
         self._register, self._store = register, store
         self._points: dict[str, dict[str, str]] = {}
+        self._read: set[str] = set()
 
     @cached_property
     def _layouts(self) -> dict[str, Any]:
@@ -42,11 +43,16 @@ class Memory:
             self.recall_points([asset])
         return self._points[asset]
 
+    def has_readings(self, asset: str) -> bool:
+        """Whether an asset whose points were recalled had readings at any."""
+        return asset in self._read
+
     def recall_points(self, assets: Iterable[str]) -> None:
         """For many assets in one query. Each is asked for once, before the import adds to its points."""
         new = {name: self._register.find(name) for name in assets if name not in self._points}
         registered = [name for name, asset in new.items() if asset]
         read = self._store.point_facts.points(registered) if self._store and registered else {}
+        self._read.update(name for name, points in read.items() if points)
         for name, asset in new.items():
             listed = [point.id for point in asset.points.values()] if asset else []
             self._points[name] = {fold(point): point for point in (*read.get(name, ()), *listed)}

@@ -1,6 +1,6 @@
 """One table of a file, with its layout and the questions that it leaves open."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -11,6 +11,7 @@ from resurs.ingest.tables import completeness
 from resurs.ingest.tables.layout_checks import column_questions, warnings
 from resurs.ingest.tables.memory import Memory, column_or_none
 from resurs.ingest.tables.questions import Question
+from resurs.ingest.tables.remarks import remark_questions
 from resurs.ingest.tables.roles import assign_roles, is_canonical
 from resurs.ingest.tables.rows import RowReader, row_reader
 from resurs.ingest.tables.sample import Sample
@@ -19,7 +20,7 @@ from resurs.ingest.tables.title import Title, dates_in
 from resurs.register.assets import Register
 from resurs.settings.csv import TableOptions
 from resurs.tables.columns import Chunk, Column
-from resurs.tables.headers import HEAD_ROWS
+from resurs.tables.headers import HEAD_ROWS, Row
 from resurs.tables.reader import Table
 
 _SAMPLE_ROWS = 5000  # from which roles are decided. Every later row is checked against them.
@@ -105,7 +106,7 @@ class OpenTable:
         if sheet := self.register.find(self.table.sheet.title):
             title = replace(title, assets=[*title.assets] or [sheet.id] * (not sheet.id.isdecimal()))
         found = [
-            *column_questions(self.layout, sample, self.register),
+            *self._cell_questions(self.first, self.table.title),
             *completeness.contradictions(self.layout),
             *completeness.surroundings(self.layout, title, list(self._notes.values())),
             *completeness.year_first(self.layout, sample),
@@ -124,7 +125,11 @@ class OpenTable:
             return []
         if len(self.first) and chunk.lines[-1] <= self.first.lines[-1]:
             return []
-        return list(column_questions(self.layout, Sample.of(chunk), self.register))
+        return self._cell_questions(chunk)
+
+    def _cell_questions(self, chunk: Chunk, title: Sequence[Row] = ()) -> list[Question]:
+        found = list(column_questions(self.layout, Sample.of(chunk), self.register))
+        return found or list(remark_questions(self.layout, chunk, self.register, title))
 
     def warnings(self) -> Iterator[str]:
         yield from warnings(self.layout, Sample.of(self.first), self.register)

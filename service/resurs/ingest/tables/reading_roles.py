@@ -10,7 +10,7 @@ import numpy as np
 
 from resurs.ingest.labels import find_quantity
 from resurs.ingest.tables.draft import Draft
-from resurs.ingest.tables.figures import explain_figures, find_nominal, keep_credible_facts
+from resurs.ingest.tables.figures import explain_earlier, explain_figures, find_nominal, keep_credible_facts
 from resurs.ingest.tables.layout import VALUE_ROLES, same_unit, suits
 from resurs.ingest.tables.lexicon import concepts_of
 from resurs.ingest.tables.title import Title
@@ -28,9 +28,14 @@ def choose_readings(draft: Draft, title: Title) -> None:
         for column in draft.guessed(*VALUE_ROLES, "least", "depth", "length"):
             draft.change(column, role="")
     else:
-        for step in (_name_flaw_sizes, _find_grid_corner, find_nominal, _choose_values, explain_figures):
-            step(draft)
+        _name_flaw_sizes(draft)
+        _find_grid_corner(draft)
+        find_nominal(draft)
+        _number_points(draft)
+        _choose_values(draft)
+        explain_figures(draft)
     _pair_surveys(draft)
+    explain_earlier(draft)
     _complete_from(draft, title)
     keep_credible_facts(draft)
     _name_twins(draft)
@@ -63,44 +68,45 @@ def _find_grid_corner(draft: Draft) -> None:
             draft.pass_on(values[0], "point", "it names the rows of a grid")
 
 
+def _number_points(draft: Draft) -> None:
+    """A header such as 44001 or 2001 may be a point's number, and not a spreadsheet's date or a year."""
+    timed = bool(draft.layout.time_columns)
+    numbered = any(draft.meanings[column].point.isdecimal() for column in draft.bare)
+    for column in draft.bare:
+        meaning = draft.meanings[column]
+        if (timed and meaning.time.isdecimal()) or (numbered and meaning.survey.isdecimal()):
+            draft.change(column, point=draft.headings[column].name, time="", survey="")
+
+
 def _choose_values(draft: Draft) -> None:
     """Of columns that cannot all be readings, those whose headers say more are taken."""
-    sample, meanings = draft.sample, draft.meanings
-    timed, bare = bool(draft.layout.time_columns), draft.bare
-    numbered = any(meanings[column].point.isdecimal() for column in bare)
-    for column in bare:  # a point's number, though it could be a spreadsheet's date or a year
-        if (timed and meanings[column].time.isdecimal()) or (
-            numbered and meanings[column].survey.isdecimal()
-        ):
-            draft.change(column, point=draft.headings[column].name, time="", survey="")
+    meanings, bare = list(draft.meanings), draft.bare
     values = [column for column in draft.having("value") if meanings[column].quantity not in ACCOMPANYING]
-    worded = [i for i in values if i not in bare and not (meanings[i].named and bare)]
-    numeric = [column for column in values if len(sample.present(column))]
-    usual = Counter(_style(meanings[i].point) for i in bare if meanings[i].point).most_common(1)
-    dated = not timed and len(values) > 1 and any(meanings[column].time for column in values)
-    by_row = draft.having("quantity") and any(not meanings[column].quantity for column in worded)
-    for column in draft.guessed("value"):
+    worded = {i for i in values if i not in bare and not (meanings[i].named and bare)}
+    numeric = {column for column in values if len(draft.sample.present(column))}
+    styles = Counter(_style(meanings[column].point) for column in bare if meanings[column].point)
+    series = Counter(meanings[column][:4] for column in values)
+    dates_above = not draft.layout.time_columns and len(values) > 1 and any(meanings[i].time for i in values)
+    quantity_by_row = draft.having("quantity") and any(not meanings[i].quantity for i in worded)
+    for column in draft.guessed("value") if values else ():
         meaning = meanings[column]
         if meaning.quantity in ACCOMPANYING:
             unitless = not meaning.unit and (meaning.quantity == Quantity.PRESSURE or _in_inches(draft))
-            if values and (by_row or dated or unitless or not suits(meaning.unit or "°C", meaning.quantity)):
+            if (
+                quantity_by_row
+                or dates_above
+                or unitless
+                or not suits(meaning.unit or "°C", meaning.quantity)
+            ):
                 draft.change(column, role="device", why="it has no unit" if unitless else "")
-        elif (
-            (dated and not meaning.time)
-            or (by_row and meaning.quantity)
-            or (
-                column in bare
-                and meaning.point
-                and not meaning.time
-                and (worded or _style(meaning.point) != usual[0][0])
-            )
-            or (not meaning.quantity and column not in (*bare, *numeric) and set(worded) & set(numeric))
-            or (
-                meaning.unit
-                and not is_unit(meaning.unit)
-                and any(meanings[i][:4] == meaning[:4] for i in values if i != column)
-            )
-        ):
+            continue
+        undated = dates_above and not meaning.time
+        of_another_quantity = quantity_by_row and meaning.quantity
+        only_a_point = column in bare and meaning.point and not meaning.time
+        odd_point = only_a_point and (worded or _style(meaning.point) != styles.most_common(1)[0][0])
+        in_words = not meaning.quantity and column not in (*bare, *numeric) and worded & numeric  # "Result"
+        qualified = meaning.unit and not is_unit(meaning.unit) and series[meaning[:4]] > 1  # "Wall (by hand)"
+        if undated or of_another_quantity or odd_point or in_words or qualified:
             draft.change(column, role="")
 
 
@@ -139,7 +145,7 @@ def _pair_surveys(draft: Draft) -> None:
             }
             draft.ask(column, "is a year, not a point or a whole date", **answers, ignore="to leave it out")
         elif survey in SURVEYS and survey != newest:
-            draft.change(column, role="device", why="it is of an earlier survey, and has no date")
+            draft.change(column, role="earlier", why="it is of an earlier survey, and has no date")
         elif survey in ("initial", "previous"):
             draft.change(column, role="")
 

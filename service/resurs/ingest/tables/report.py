@@ -1,6 +1,6 @@
 """What became of a file, and how it was understood, in words."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from difflib import SequenceMatcher
@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 
 from resurs.clock import from_us
+from resurs.ingest.labels import Label
 from resurs.ingest.tables.memory import Memory
 from resurs.ingest.tables.opened import OpenTable
 from resurs.ingest.tables.questions import TableView
@@ -28,6 +29,8 @@ SAMPLE_COLUMNS = ("line", "asset", "quantity", "point", "time", "value", "unit")
 
 _REJECTS_KEPT = 1000
 _LISTED = 8
+_MOST_COMPARED = 1000  # new points for which the nearest is looked for
+_A_SLIP = 0.8  # the likeness of two names, as of "te-2" and "tee-2"
 
 
 @dataclass
@@ -50,6 +53,7 @@ class Report:
     views: list[TableView] = field(default_factory=list)  # of a file that stopped with questions
     _unkept: int = 0
     _new_points: dict[tuple[str, str], str] = field(default_factory=dict)  # the first ones, in words
+    _compared: set[tuple[str, str]] = field(default_factory=set)
     _remarks: list[str] = field(default_factory=list)
     _remark_count: int = 0
     _unregistered: dict[str, bool] = field(default_factory=dict)
@@ -101,14 +105,21 @@ class Report:
             if asset and asset not in self._unregistered:
                 self._unregistered[asset] = (found := register.find(asset)) is None
                 self.assets.update([found.id] if found else [])
+        self._note_new_points((labels[i] for i in used), assets, memory)
+
+    def _note_new_points(self, labels: Iterable[Label], assets: Collection[str], memory: Memory) -> None:
+        """The register need not list every point, so before the first readings only a slip is noted."""
         memory.recall_points(assets)
         known = {asset: points for asset in assets if (points := memory.points(asset))}
-        for asset, _, point, _ in (labels[i] for i in used if labels[i].asset in known):
-            is_new = point and fold(point) not in known[asset] and (asset, point) not in self._new_points
-            if is_new and len(self._new_points) <= _LISTED:
-                nearest = _nearest(point, known[asset].values())
-                text = f"{asset} has had no point {point[:60]!r}. The nearest is {nearest!r}"
-                self._new_points[asset, point] = text
+        for asset, _, point, _ in (label for label in labels if label.asset in known) if known else ():
+            if len(self._new_points) > _LISTED or len(self._compared) > _MOST_COMPARED:
+                break
+            if point and fold(point) not in known[asset] and (asset, point) not in self._compared:
+                self._compared.add((asset, point))
+                likeness, nearest = _nearest(point, known[asset].values())
+                if likeness >= _A_SLIP or memory.has_readings(asset):
+                    text = f"{asset} has had no point {point[:60]!r}. The nearest is {nearest!r}"
+                    self._new_points[asset, point] = text
 
     def _note_remark(self, place: str, cells: Sequence[str]) -> None:
         self._remark_count += 1
@@ -195,14 +206,15 @@ def explain(opened: OpenTable, mapping: str) -> Iterator[str]:
     yield f"  times that name no zone: {layout.zone}"
 
 
-def _nearest(point: str, known: Iterable[str]) -> str:
+def _nearest(point: str, known: Iterable[str]) -> tuple[float, str]:
     matcher = SequenceMatcher(b=fold(point[:60]))
 
     def likeness(name: str) -> tuple[float, bool]:
         matcher.set_seq1(fold(name))
         return matcher.ratio(), fold(name) <= fold(point)
 
-    return max(islice(known, 5000), key=likeness)
+    nearest = max(islice(known, 5000), key=likeness)
+    return likeness(nearest)[0], nearest
 
 
 def _some(names: Sequence[str], count: int | None = None) -> str:

@@ -15,7 +15,7 @@ from resurs.ingest.tables.lexicon import concepts_of
 from resurs.ingest.tables.questions import Question
 from resurs.ingest.tables.reading_roles import choose_readings
 from resurs.ingest.tables.sample import Sample, days, filled_down
-from resurs.ingest.tables.sections import SECTION_HEADINGS
+from resurs.ingest.tables.sections import OTHER_ROWS, SECTION_HEADINGS
 from resurs.ingest.tables.title import Title
 from resurs.ingest.tables.words import ACCOMPANYING, BY_WORDS, FACTS, HeaderMeaning, ReadingWords, point_named
 from resurs.methods.arrays import Ints
@@ -108,7 +108,7 @@ def _take_named(draft: Draft) -> None:
 
 def _columns_named(names: Sequence[str], headings: Sequence[Heading]) -> list[int]:
     """An answer about section rows holds also for a table that has none."""
-    absent = {heading.text for heading in SECTION_HEADINGS if heading not in headings}
+    absent = {OTHER_ROWS, *(heading.text for heading in SECTION_HEADINGS if heading not in headings)}
     return [find_column(name, headings) for name in names if name not in absent]
 
 

@@ -16,7 +16,8 @@ _NUMBER = (
     r"^[\s\x{a0}<>≤≥~≈='\"(]*(?P<number>-?(?:\d*[.,]\d+|\d+)(?:[eE][-+]?\d{1,3})?)"
     r"(?:\D{0,12}|[ /;-]+\d*[.,]\d+\D*)$"
 )
-_PHRASE = r"^\s*\d+[^\d\s.,]*(?:\s+[^\d\s]+){2}|^\s*\d+\"\s+\S"  # "2 m from the pump", or a 4" elbow
+# "2 m from the pump", a 4" elbow and "5 MHz" hold none.
+_PHRASE = r"^\s*\d+[^\d\s.,]*(?:\s+[^\d\s]+){2}|^\s*\d+\"\s+\S|\d ?(?:[kM]Hz|dB|[кМ]Гц|дБ)"
 
 
 @dataclass

@@ -20,6 +20,7 @@ from resurs.tables.columns import Chunk, Column, to_arrow
 from resurs.tables.headers import Heading
 
 SECTION_HEADINGS = tuple(Heading(text, text) for text in ("section rows", "section dates", "section assets"))
+OTHER_ROWS = "other rows"  # what an option calls the title, the notes and the totals
 
 _WORD = re.compile(r"[^\W\d_]{3}")
 _LONGEST = 60  # characters of a section's name

@@ -38,7 +38,7 @@ _SPELT_OUT = {
 }
 _OF_READINGS = re.compile(r"\b(?:units?|scale|all|dimensions|шкала|ед|единиц\w*|размеры|все)\b", re.I)
 _QUANTITIES = {"thickness": Quantity.THICKNESS, "hardness": Quantity.HARDNESS}
-_NOT_OF_THIS_SURVEY = {"other", "size", "previous", "initial", "last"}
+_NOT_OF_THIS_SURVEY = {"other", "size", "beside", "previous", "initial", "last"}
 _FIGURE = re.compile(r"(.*?)[\s:=]*(?<![\w.,])(\d+(?:[.,]\d+)?(?: ?[^\W\d_]{1,6}|\")?)")
 
 

@@ -47,15 +47,18 @@ _VALUES = {
 }
 BY_WORDS = 3  # the rank of a header that is known only by its words, below every spelling above
 
+_FLAWS = ("flaw", "loss", "corrosion", "pit")
 # The first row whose concepts a header has gives its role. "a b" needs both.
 _READINGS = (
-    *((f"{flaw} extent", "", "") for flaw in ("flaw", "loss", "pit")),
+    *((f"{flaw} extent", "", "") for flaw in _FLAWS),
     ("crack depth", "value", Quantity.CRACK_DEPTH),
     ("crack", "value", Quantity.CRACK_LENGTH),
-    *((f"{flaw} length", "flaw_length", "") for flaw in ("flaw", "loss", "pit")),
+    *((f"{flaw} length", "flaw_length", "") for flaw in _FLAWS),
     ("extent", "other", ""),
-    ("pit", "metal_loss", ""),
-    ("loss", "metal_loss", ""),
+    *((needs, "metal_loss", "") for needs in ("loss", "pit depth", "corrosion depth")),
+    # "Thickness at pit" is what is left, and "Corroded thickness" may be that or what is gone.
+    *((f"{flaw} {left}", "", "") for flaw in ("pit", "corrosion") for left in ("thickness", "measured")),
+    *((flaw, "metal_loss", "") for flaw in ("pit", "corrosion")),
     ("depth", "depth", ""),
     ("length", "length", ""),
     ("hardness", "value", Quantity.HARDNESS),
@@ -64,7 +67,8 @@ _READINGS = (
     ("pressure", "value", Quantity.PRESSURE),
     *((figure, "value", "") for figure in ("measured", "nominal", "limit", "least", "statistic", *SURVEYS)),
 )
-_NO_POINT = {"device", "other", "size", "extent", "date", "time", "status", "nominal", "limit", "temperature"}
+_NO_READING = {"device", "other", "size", "beside"}
+_NO_POINT = {*_NO_READING, "extent", "date", "time", "status", "nominal", "limit", "temperature"}
 _POSITION = (
     r"[^\W\d_]|[NS][EW]|[СЮ][ВЗ]|top|bottom|btm|bot|side|left|right|north|south|east|west|intrados|extrados"
     r"|верх|низ|бок|слева|справа|сверху|снизу|сбоку|лево|право|север|юг|восток|запад"
@@ -81,7 +85,9 @@ _POINT_WORD = re.compile(r"^(?:point|точка)[ _№#]+(?=\S)", re.I)
 _LEFT_ALONE = re.compile(r"# +[^\W\d_]{3}")  # "#3" is a point, and a bare "#" numbers the rows
 _CUTS = re.compile(r"(?<=[\s_,:])\w|(?<=[^\W\d_]{4})\d")
 _OTHER_UNIT = re.compile(
-    r"m?V|volts?|m?A|dBm?|[kM]?Hz|[mµu]?s|sec|h|hrs?|days?|y|yrs?|years?|mpy|km|kg|deg|°|RN|\w+ ?/ ?\w.*"
+    r"m?V|volts?|mA|dBm?|[kM]?Hz|[mµu]?s|sec|h|hrs?|days?|y|yrs?|years?|mpy|km|kg|deg|°|RN"
+    r"|(?:\w{2,}|[mglм]) ?/ ?(?:[mµu]?s|sec|min|h|hr|d|day|y|yr|year|a|[cm]?m[23²³]?"
+    r"|[сгч]|мкс|сут|год|с?м[23²³]?)\.?"
     r"|м?В|дБ|[кМ]?Гц|мкс|сут|лет|год|км|кг|град",
     re.I,
 )
@@ -154,6 +160,9 @@ class ReadingWords(Vocabulary):
         return meaning.role in (*_LABELS, "metal_loss")
 
     def is_label(self, cell: str, following: str) -> bool:
+        name, _, particular = cell.partition(": ")
+        if particular and self.is_label(name, particular):
+            return True
         role = self.meaning(self.heading(cell)).role
         dated = role == "date" and is_time(following)
         return (
@@ -254,10 +263,11 @@ def _by_concepts(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning
     plain = UNKNOWN not in concepts  # "Under insulation" says nothing of what its numbers are
     if "device" in concepts and not (length or "thickness" in concepts):
         return said._replace(role="device")
-    if (plain or foreign_unit) and ("size" in concepts or ("other" in concepts and not length)):
-        return said._replace(role="other")
+    if (plain or foreign_unit) and (concepts & {"size", "beside"} or ("other" in concepts and not length)):
+        of_wall = "thickness" in concepts and "beside" not in concepts and not foreign_unit
+        return said._replace(role="statistic" if of_wall else "other")
     if "status" in concepts:
-        return said._replace(role="other" if length else "status")
+        return said._replace(role="" if length else "status")
     if "remark" in concepts:
         return HeaderMeaning("remark")
     if plain and not concepts & {"device", "other"}:
@@ -269,7 +279,7 @@ def _by_concepts(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning
         return said._replace(role="distance")
     if "number" in concepts and not said.unit:
         return said._replace(role="place")
-    return HeaderMeaning("device" if foreign_unit else "", unit=said.unit)
+    return HeaderMeaning("other" if foreign_unit else "", unit=said.unit)
 
 
 def _label(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | None:
@@ -304,7 +314,11 @@ def _reading(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | N
         return said._replace(role="min_thickness" if of_wall and "statistic" not in concepts else "other")
     if "nominal" in concepts:
         return said._replace(role="nominal" if of_wall else "other")
-    if concepts & {"design", "air"} == {"air"} and said.quantity not in ACCOMPANYING:
+    if (
+        concepts & {"design", "air"}
+        and said.quantity not in ACCOMPANYING
+        and (said.point or "air" in concepts)
+    ):
         return None
     if concepts & {"design", "air"} or (said.quantity == Quantity.PRESSURE and "inspection" in concepts):
         return said._replace(role="other")
