@@ -47,3 +47,9 @@ def test_a_tmin_that_is_each_rows_least_reading_is_no_limit(tmp_path):
 def test_labels_with_their_particulars_in_one_cell_are_a_title(tmp_path):
     found = read(tmp_path, "UT thickness\nLine: W-7,Date: 15 May 2025\nCML No.,Top,Bottom\n1,9.6,6.1\n")
     assert ("W-7", "thickness", "1/Bottom", "2025-05-15", 6.1) in found.readings
+
+
+def test_under_named_dates_the_first_column_names_the_points(tmp_path):
+    text, dates = "Stelle,2021-05-15,2025-05-15\na,9.9,9.6\nb,9,8\n", ["2021-05-15", "2025-05-15"]
+    found = read(tmp_path, text, asset="W-7", columns={"thickness": dates})
+    assert [reading[2] for reading in found.readings] == ["a", "a", "b", "b"]

@@ -56,7 +56,9 @@ def assign_roles(
     _choose_labels(draft)
     choose_readings(draft, title or Title())
     _choose_statuses(draft)
-    if not draft.told:
+    if draft.told:
+        _name_dated_rows(draft)
+    else:
         _join_points(draft, known_points)
     return draft
 
@@ -234,6 +236,15 @@ def _join_points(draft: Draft, known_points: KnownPoints) -> None:
     for column in sorted(places, key=lambda i: (draft.meanings[i].rank < 0, len(sample.texts(i)))):
         if len(rows_told_apart(draft.layout, sample, column)) or _is_known_with(draft, column, known_points):
             draft.change(column, role="point", why="it tells apart rows that would share a point")
+
+
+def _name_dated_rows(draft: Draft) -> None:
+    """Under named columns that are dates, each row is a point, whatever the first column is called."""
+    values = [draft.meanings[column] for column in draft.having(*VALUE_ROLES)]
+    dated = len(values) > 1 and any(value.time for value in values) and not draft.layout.time_columns
+    placed = draft.having("point") or draft.options.point or any(value.point for value in values)
+    if dated and not placed and 0 in draft.layout.unread:
+        draft.change(0, role="point", why="it names the rows")
 
 
 def _name_grid_rows(draft: Draft, values: Sequence[int]) -> None:
