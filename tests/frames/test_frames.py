@@ -144,3 +144,50 @@ def test_columns_keep_their_types_and_gaps_across_row_groups(monkeypatch):
         ("Ж", date(2124, 1, 1), True, 2, 0.1),
     ]
     assert [tuple(row.values()) for row in columnar.arrow_table(columns, rows).to_pylist()] == rows
+
+
+WALLS = pd.DataFrame(
+    {"top": [9.8, 9.6], "bottom": [9.6, 7.4]}, index=pd.to_datetime(["2022-05-15", "2024-05-15"])
+)
+LONG = WALLS.rename_axis("time").melt(var_name="point", value_name="thickness", ignore_index=False)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        WALLS.T,
+        WALLS.set_axis(WALLS.index.date),
+        WALLS.to_period("D"),
+        LONG.pivot(columns="point", values=["thickness"]),
+        LONG.reset_index().set_index("point", drop=False),
+        LONG.reset_index().iloc[[3, 0, 2, 1]],
+        LONG.reset_index().convert_dtypes(dtype_backend="pyarrow"),
+    ],
+)
+def test_no_index_or_dtype_loses_a_point_or_a_time(config, frame):
+    site = resurs.open_site(config)
+    site.add(frame, asset="W-7", quantity="thickness", unit="mm")
+    stored = site.readings("W-7", quantity="thickness")
+    assert sorted(zip(stored.point, stored.time.dt.year, stored.value, strict=True)) == [
+        ("bottom", 2022, 9.6),
+        ("bottom", 2024, 7.4),
+        ("top", 2022, 9.8),
+        ("top", 2024, 9.6),
+    ]
+
+
+def test_an_index_that_may_name_the_points_is_asked_about_or_kept():
+    with pytest.raises(resurs.ResursError, match="tells apart"):
+        resurs.assess_frame(WALLS.stack().to_frame("thickness"), PIPE, asset="W-7")
+    twice = LONG.set_index("point", append=True).assign(point="x")
+    verdict = resurs.assess_frame(twice, PIPE | {"min_thickness": "7 mm"}, asset="W-7").iloc[0]
+    assert verdict.governed_by == "wall at point bottom/x"
+
+
+def test_a_frame_is_read_by_the_layout_that_the_command_saved(site, config, tmp_path):
+    frame = pd.DataFrame({"point": ["a"], "date": ["2024-05-15"], "thickness": [0.375]})
+    frame.to_csv(tmp_path / "inches.csv", index=False)
+    options = "--asset", "W-7", "--unit", "in", "--save-layout", "--config", config
+    assert command("import", tmp_path / "inches.csv", *options).code == 0
+    site.add(frame.assign(point="b"), asset="W-7")
+    assert list(site.readings("W-7", point="b").value) == pytest.approx([0.375 * 25.4])

@@ -2,13 +2,14 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
 from pathlib import Path
 
 import pandas as pd
+from pandas.api.types import is_float_dtype
 from pydantic import ValidationError
 
 from resurs.errors import ResursError
@@ -23,6 +24,8 @@ from resurs.store import Store
 from resurs.tables.times import parse_zone
 
 When = str | date | datetime
+
+_TIMES = ("datetime64", "datetime", "date", "period")  # as pandas infers the type of an index
 
 
 def to_frame(columns: Sequence[str], rows: Iterable[Row]) -> pd.DataFrame:
@@ -62,16 +65,31 @@ def scratch_folder() -> Iterator[Path]:
 
 
 def write_table(frame: pd.DataFrame, path: Path) -> Path:
-    """As CSV. An index is kept if it says something: it has a name, or holds times."""
+    """As CSV, with its index before its columns."""
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"{path.stem} should be a pandas DataFrame, not {type(frame).__name__}")
-    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
-        frame = frame.rename_axis("time")
-    if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
-        frame = frame.reset_index(named)
-    # A column of whole numbers with a gap is one of floats, which would rename the point 3 to 3.0.
-    frame.convert_dtypes().to_csv(path, index=False, encoding="utf-8", errors="replace")
+    names = [_level_name(frame, level) for level in range(frame.index.nlevels)]
+    if kept := [level for level, name in enumerate(names) if name is not None]:
+        frame = frame.rename_axis(names).reset_index(kept, allow_duplicates=True)
+    frame.reset_index(drop=True).apply(_whole).to_csv(path, index=False, encoding="utf-8", errors="replace")
     return path
+
+
+def _level_name(frame: pd.DataFrame, level: int) -> Hashable:
+    """The header for a level of the index. None if the level only numbers the rows, or repeats a column."""
+    values = frame.index.get_level_values(level)
+    name = values.name
+    if name is None and values.inferred_type not in ("integer", "empty"):
+        name = "time" if values.inferred_type in _TIMES else ""
+    is_repeated = any(label == name and values.equals(pd.Index(column)) for label, column in frame.items())
+    return None if is_repeated else name
+
+
+def _whole(column: pd.Series) -> pd.Series:
+    """A column of whole numbers with a gap is one of floats, which would rename the point 3 to 3.0."""
+    if is_float_dtype(column) and all(float(value).is_integer() for value in column.dropna()):
+        return column.map("{:.0f}".format, na_action="ignore")
+    return column
 
 
 def import_frame(
@@ -83,7 +101,7 @@ def import_frame(
     *,
     supersede: bool = False,
 ) -> Report:
-    """By the code of `resurs import`. The mappings of the settings are for files, so none applies."""
+    """By the code of `resurs import`. A mapping of the settings goes by a file's name, so none applies."""
     try:
         given = TableOptions.model_validate({"decimal": "point", "encoding": "utf-8"} | options)
     except ValidationError as error:
@@ -91,5 +109,5 @@ def import_frame(
     csv = site.settings.csv.model_copy(update={"mapping": ()})
     site = replace(site, settings=site.settings.model_copy(update={"csv": csv}))
     with scratch_folder() as folder:
-        file = TableFile(write_table(frame, folder / name), site, given)
+        file = TableFile(write_table(frame, folder / name), site, given, store)
         return file.store(Intake(store, site.register), replace=supersede)
