@@ -200,3 +200,14 @@ def test_charts_drawn_at_once_are_those_drawn_alone(web):
 def test_the_daemon_starts_without_matplotlib_and_xlsxwriter():
     code = "import sys, resurs.daemon.service; print({'matplotlib', 'xlsxwriter'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_the_life_of_a_kind_heads_a_page_only_where_it_counts(tmp_path, monkeypatch):
+    monkeypatch.setattr("resurs.publish.charts.draw_charts", lambda *_: [])
+    entry = '[[asset]]\nid = "P{}"\nkind = "hose"\nin_service = 2014-01-01\nmin_thickness = "5 mm"\n'
+    readings = [("P0", "thickness", "1", day, 9) for day in ("2020-05-15", SURVEYED)]
+    with Web(tmp_path, "".join(map(entry.format, range(30))), readings) as web:
+        measured, unmeasured = (web.assess().page("/asset", id=id) for id in ("P0", "P1"))
+    assert "Life by its kind" not in measured.one(**{"class": "figures"})
+    assert "Wall, 1" in measured.one(**{"class": "figures"})
+    assert "Life by its kind" in unmeasured.one(**{"class": "figures"})

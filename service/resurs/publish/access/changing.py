@@ -1,9 +1,9 @@
 """The kind of route that changes something. Only an engineer gets as far as having a body read."""
 
 from collections.abc import Callable, Coroutine
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import Depends, HTTPException, Request, Response
+from fastapi import HTTPException, Request, Response
 from fastapi.routing import APIRoute
 from starlette.concurrency import run_in_threadpool
 from starlette.types import Message
@@ -72,10 +72,3 @@ def _limited(request: Request, most_bytes: int, message: str) -> Request:
         return part
 
     return Request(request.scope, receive)
-
-
-def _author(request: Request) -> str:
-    return str(request.state.visitor.name)
-
-
-Author = Annotated[str, Depends(_author)]
