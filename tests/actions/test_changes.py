@@ -1,11 +1,14 @@
 """Confirming, retracting, recording and acknowledging, on the asset's page and in the API."""
 
+from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
 
+from resurs.errors import StoreUnavailableError
 from resurs.publish.pages.readings import ReadingFilters, ReadingsTable
 from resurs.records import Selection
+from resurs.store.audit import Action
 from tests.support.batches import at
 from tests.support.sites import put, resurs
 from tests.support.web import AWKWARD_NAMES, PASSWORD, Page, Web, awkward_site
@@ -131,3 +134,42 @@ def test_any_name_and_any_reason_stay_text(tmp_path):
             assert reason in page.text
             assert not page.all(src="x")
             assert all(script["src"].startswith("static/") for script in page.all(tag="script"))
+
+
+def test_an_event_that_is_sent_twice_without_a_date_counts_once(web):
+    event = {"asset": "W-7", "event": "life-extended", "years": 5, "reason": "order 12"}
+    answers = []
+    for fields in event, event, event | {"years": 2}:
+        web.now += timedelta(seconds=2)
+        answers.append(web.post("/api/v1/events", json=fields).status_code)
+    assert answers == [200, 400, 200]
+    assert [one.years for one in web.store.events.of("W-7")] == [5, 2]
+
+
+@pytest.mark.parametrize(
+    ("route", "fields"),
+    [
+        ("readings/retract", {"asset": "W-7", "all": True}),
+        ("events", {"asset": "W-7", "event": "replaced"}),
+        ("imports/1/undo", {}),
+    ],
+)
+def test_a_change_that_cannot_be_logged_is_not_made(unchanged, monkeypatch, route, fields):
+    def fail(*_, **__):
+        raise StoreUnavailableError("the disk is full")
+
+    monkeypatch.setattr(unchanged.store.audit, "add", fail)
+    assert unchanged.post(f"/api/v1/{route}", json=fields | {"reason": "why"}).status_code == 503
+    assert len(unchanged.api("readings")["readings"]) == 4
+    assert unchanged.store.events.of() == []
+
+
+def test_writes_that_go_together_see_each_other_and_fail_together(store):
+    def log_and_fail():
+        with store.database.together():
+            assert store.audit.add("anna", Action.CONFIRM, "a reading", "why").author == "anna"
+            raise KeyError
+
+    with pytest.raises(KeyError):
+        log_and_fail()
+    assert store.audit.page(1) == []

@@ -217,3 +217,47 @@ def test_files_that_the_inbox_could_not_read_are_settled(tmp_path):
         assert "Imported by anna" in Path(inbox, "done/unclear.csv.report.txt").read_text()
         assert Path(inbox, "set-aside/letter.txt").exists()
         assert web.post(f"/api/v1/inbox/{files['letter.txt']}/open").status_code == 404
+
+
+def imported(web, rows, *options):
+    """By the command. Gives the import's number."""
+    (file := web.config.parent / "rows.csv").write_text("asset,point,date,thickness\n" + rows)
+    assert resurs("import", file, *options, "--config", web.config).code == 0
+    return max(source.id for source in web.store.sources.recent())
+
+
+def test_a_preview_that_another_import_has_outdated_is_shown_anew(web):
+    calm, other = (send(web, f"asset,point,date,thickness\nW-7,{point},2024-05-14,9.5\n") for point in "ab")
+    assert step(web, calm, "check", replace=True)["effect"]["superseded"] == 0
+    imported(web, "W-7,a,2024-05-14,3.5\n")
+
+    again = step(web, calm, "import", reason="as previewed")
+    assert (again["stage"], again["imported"], values(web, point="a")) == ("ready", None, [3.5])
+    assert again["effect"]["superseded"] == 1
+    assert "Nothing was stored" in web.page("/upload", id=calm["id"]).text
+    assert web.api("changes")["changes"] == []
+    assert step(web, other, "import", reason="not affected")["imported"]["stored"] == 1
+    assert step(web, calm, "import", reason="seen")["imported"]["superseded"] == 1
+
+
+def test_undoing_restores_what_was_replaced_though_its_replacement_was_retracted(web):
+    imported(web, "W-7,a,2024-05-14,3.5\n")
+    wrong = imported(web, "W-7,a,2024-05-14,9.9\n", "--replace")
+    web.post("/api/v1/readings/retract", json={"asset": "W-7", "point": "a", "reason": "not this line"})
+    web.post(f"/api/v1/imports/{wrong}/undo", json={"reason": "the whole file was not"})
+    assert values(web, point="a") == [3.5]
+    assert "WallBelowMinimum" in web.assess().api("assets/W-7")["asset"]["alerts"]
+
+
+@pytest.mark.parametrize("by_command", [False, True])
+def test_undoing_names_the_later_imports_that_may_have_relied_on_it(web, by_command):
+    thin = "W-7,a,2024-05-14,3.5\n"
+    first, other, both = (
+        imported(web, rows) for rows in (thin, "W-7,b,2024-05-14,9\n", thin + "W-7,c,2024-05-14,9\n")
+    )
+    if by_command:
+        said = resurs("retract", "--import", first, "--reason", "why", "--config", web.config).err
+    else:
+        said = web.post(f"/api/v1/imports/{first}/undo", json={"reason": "why"}).json()["subject"]
+    assert f"(import {both})" in said
+    assert f"(import {other})" not in said

@@ -96,7 +96,7 @@ class UploadState(BaseModel):
             stage=stage,
             progress=upload.progress,
             revision=upload.revision,
-            fault=preview.fault if stage is Stage.ASKING else None,
+            fault=preview.fault if stage in (Stage.ASKING, Stage.READY) else None,
             tables=preview.tables,
             effect=preview.effect if stage is Stage.READY else None,
             imported=imported,
@@ -135,7 +135,7 @@ def check_upload(importer: Imports, id: str, answers: Answers) -> UploadState:
 
 @router.post("/uploads/{id}/import")
 def import_upload(importer: Imports, engineer: SignedIn, id: str, go: Confirmation) -> UploadState:
-    """Import it as it was last previewed."""
+    """Import it as it was last previewed. If that no longer holds, it is `ready` again, with a `fault`."""
     upload = importer.uploads.get(id)
     importer.confirm(upload, go.revision, engineer.name, go.reason, remember=go.remember)
     return _state(importer, upload)

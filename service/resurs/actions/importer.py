@@ -21,6 +21,7 @@ from resurs.ingest.tables.file import Progress, TableFile
 from resurs.ingest.tables.questions import with_roles
 from resurs.ingest.tables.report import Report
 from resurs.publish.service import Service
+from resurs.records import SourceKind
 from resurs.register.fields import explain
 from resurs.settings.csv import TableOptions
 from resurs.site import Site
@@ -30,6 +31,12 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 Roles = Mapping[int, Mapping[int, str]]  # by table and column, both counted from 0
+
+_RECENT_SOURCES = 1000
+_OUTDATED = (
+    "Nothing was stored: the store or the settings have changed since the preview, and the import would now "
+    "do something else. Look it over again."
+)
 
 
 class Importer:
@@ -85,12 +92,7 @@ class Importer:
             _require(upload, Stage.READY)
             if revision not in (None, upload.revision):
                 raise ResursError("The answers have changed since this preview. Reload it, and look again.")
-            # Logged first, so that not even a crash leaves readings that nobody answers for.
-            change = self._service.store.audit.add(
-                author, Action.IMPORT, f"{upload.path.name}, unfinished", reason
-            )
-            upload.change_id = change.id
-            self._start(upload, Stage.IMPORTING, partial(self._import, upload, change, remember))
+            self._start(upload, Stage.IMPORTING, partial(self._import, upload, author, reason, remember))
 
     def discard(self, upload: Upload) -> None:
         with self._turn:
@@ -118,11 +120,27 @@ class Importer:
         upload.job = self._jobs.submit(job)
 
     def _preview(self, upload: Upload) -> None:
-        found: Preview = self._run(partial(preview, upload.path, upload.given, upload.replace), upload)
-        upload.preview, upload.stage = found, Stage.READY if found.effect else Stage.ASKING
+        upload.show(self._rehearse(upload))
 
-    def _import(self, upload: Upload, change: Change, remember: bool) -> None:
+    def _rehearse(self, upload: Upload) -> Preview:
+        upload.basis = self._basis()
+        return self._run(partial(preview, upload.path, upload.given, upload.replace), upload)
+
+    def _basis(self) -> object:
+        """It differs after whatever may outdate a preview: new settings, an import, an engineer's change."""
         store = self._service.store
+        imports = [one for one in store.sources.recent(_RECENT_SOURCES) if one.kind is not SourceKind.MQTT]
+        return self._service.site(), imports, store.audit.page(1)
+
+    def _import(self, upload: Upload, author: str, reason: str, remember: bool) -> None:
+        if upload.basis != self._basis() and not (fresh := self._rehearse(upload)).agrees(upload.preview):
+            upload.revision += 1
+            upload.show(replace(fresh, fault=fresh.fault or _OUTDATED))
+            return
+        store = self._service.store
+        # Logged first, so that not even a crash leaves readings that nobody answers for.
+        change = store.audit.add(author, Action.IMPORT, f"{upload.path.name}, unfinished", reason)
+        upload.change_id = change.id
         report = self._run(partial(_store_file, upload.path, upload.given, upload.replace, remember), upload)
         store.audit.complete(change, report.summary, report.source_id)
         if upload.from_inbox:

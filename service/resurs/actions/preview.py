@@ -94,14 +94,26 @@ class Effect:
     changed_verdicts: int
     notes: list[str]
 
+    @property
+    def on_the_store(self) -> tuple[object, ...]:
+        counts = self.stored, self.repeated, self.superseded, self.conflicting, self.rejected
+        return counts, self.sample, self.conflicts
+
 
 @dataclass(frozen=True)
 class Preview:
-    """There is no effect while a table has a question, or the file a fault."""
+    """There is no effect while a table has a question, or the file cannot be read."""
 
     tables: list[TableView] = field(default_factory=list)
     effect: Effect | None = None
     fault: str | None = None
+
+    def agrees(self, other: "Preview") -> bool:
+        """Whether both read the file alike, and would store the same."""
+        if not (self.effect and other.effect):
+            return False
+        columns, others = ([table.columns for table in one.tables] for one in (self, other))
+        return columns == others and self.effect.on_the_store == other.effect.on_the_store
 
 
 def preview(

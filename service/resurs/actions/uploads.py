@@ -46,6 +46,7 @@ class Upload:
     given: TableOptions = field(default_factory=TableOptions)
     replace: bool = False
     preview: Preview = field(default_factory=Preview)
+    basis: object = None  # the state of the site when the preview was made
     report: Report | None = None
     change_id: int | None = None  # its import's row in the audit log
     job: Future[None] | None = None
@@ -53,6 +54,10 @@ class Upload:
     @property
     def is_busy(self) -> bool:
         return self.stage in (Stage.CHECKING, Stage.IMPORTING)
+
+    def show(self, preview: Preview) -> None:
+        self.preview = preview
+        self.stage = Stage.READY if preview.effect else Stage.ASKING
 
 
 class Uploads:

@@ -77,6 +77,7 @@ def retract(
 
     Assessments follow. The readings stay in the store with the reason: `resurs readings --audit` shows them.
     """
+    from resurs.ingest.undoing import later_repeats
     from resurs.records import Selection
 
     signature = signed(reason, author)
@@ -85,6 +86,8 @@ def retract(
         selection = choice.selection(site)
         if source is not None and selection == Selection(source_id=source):
             count = store.corrections.retract_import(source, *signature)
+            if count and (warning := later_repeats(store, source)):
+                typer.echo(printable(f"{warning}."), err=True)
         else:
             check_matches(store, selection, every, "retracted")
             count = store.corrections.retract(selection, *signature)

@@ -6,7 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, bindparam, exists, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, exists, insert, select, update
 
 from resurs.clock import Clock, from_us, to_us
 from resurs.errors import ResursError
@@ -97,7 +97,7 @@ class Corrections:
             own = update(schema.readings).where(_readings.source_id == source_id)
             connection.execute(own.values(correction_id=correction))
             _set_correction(connection, displaced, None)
-            _follow(self._database, connection, keys, self._clock())
+            _follow(self._database, connection, np.concatenate((keys, displaced)), self._clock())
             discard_from(connection, source_id)
             point_facts.forget(connection, source_id)
             connection.execute(
@@ -113,7 +113,7 @@ def supersede(database: Database, connection: Connection, keys: Ints, by: Source
 
 
 def _follow(database: Database, connection: Connection, keys: Ints, now: datetime) -> None:
-    """Bring up to date what rests on these readings, which no longer stand."""
+    """Bring up to date what rests on these readings, which have ceased or begun to stand."""
     day_blocks.unseal(database, connection, keys[:, 0], keys[:, 1])
     days.rebuild(database, connection, keys[:, 0], keys[:, 1])
     pressure_days.mark_corrected(database, connection, keys[:, 0], keys[:, 1])
@@ -128,19 +128,20 @@ def _stamp(database: Database, connection: Connection, series_id: Ints, now: dat
 
 
 def _displaced_by(connection: Connection, source_id: int) -> Ints:
-    """Where the source's reading stands: those that it superseded, or that a since retracted import did."""
+    """Those that the source superseded, or a since retracted import did, unless another's reading stands."""
     corrections, other = schema.corrections.c, schema.readings.alias()
     retracted = select(schema.sources.c.id).where(schema.sources.c.retracted.is_not(None))
     undone = select(corrections.id).where(
         (corrections.source_id == source_id) | corrections.source_id.in_(retracted)
     )
-    stands = select(func.count()).where(
-        other.c.series_id == _readings.series_id,
-        other.c.time_us == _readings.time_us,
-        other.c.source_id == source_id,
-        other.c.correction_id.is_(None),
+    there = select(other.c.source_id).where(
+        other.c.series_id == _readings.series_id, other.c.time_us == _readings.time_us
     )
-    return _keys(connection, _readings.correction_id.in_(undone), stands.scalar_subquery() > 0)
+    own, standing = other.c.source_id == source_id, other.c.correction_id.is_(None)
+    vacated = there.where(own).exists() & ~there.where(standing).exists()
+    return _keys(
+        connection, _readings.correction_id.in_(undone), there.where(own, standing).exists() | vacated
+    )
 
 
 def _keys(connection: Connection, *conditions: ColumnElement[bool]) -> Ints:

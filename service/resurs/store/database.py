@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from datetime import datetime
 from typing import Any, NamedTuple, TypeVar
@@ -28,6 +28,7 @@ _PARAMETERS = 10_000  # both databases bind at least three times as many in a st
 
 # A check that each write in this context must pass, inside its transaction. See leadership.py.
 fence: ContextVar[Callable[[Connection], None] | None] = ContextVar("fence", default=None)
+_joined: ContextVar[tuple["Database", Connection] | None] = ContextVar("joined", default=None)
 
 
 class Spans(NamedTuple):
@@ -68,16 +69,30 @@ class Database(ABC):
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """A connection that sees one state of the store."""
-        with self.translating(), self._reading() as connection:
+        with self.translating(), self._joining() or self._reading() as connection:
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """A transaction that is on disk when the block ends."""
-        with self.translating(), self._writing() as connection:
+        with self.translating(), self._joining() or self._writing() as connection:
             if check := fence.get():
                 check(connection)
             yield connection
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """What this thread reads and writes within the block is one transaction."""
+        with self.writing() as connection:
+            token = _joined.set((self, connection))
+            try:
+                yield
+            finally:
+                _joined.reset(token)
+
+    def _joining(self) -> AbstractContextManager[Connection] | None:
+        joined = _joined.get()
+        return nullcontext(joined[1]) if joined and joined[0] is self else None
 
     def scan(self, connection: Connection, scan: Scan, spans: Spans) -> NDArray[np.void]:
         """The rows in the spans, span by span and in key order. The field `span` says which one."""
