@@ -2,10 +2,10 @@
 
 from statistics import median
 
-from benchmarks import assessing, drain, importing, lifetimes, live
+from benchmarks import ageing, assessing, drain, importing, lifetimes, live, pressure
 from benchmarks.harness import report, run_python
 
 seconds = median(run_python("-m", "resurs", "--help").seconds for _ in range(15))
 report("resurs --help", f"{seconds:.2f} s", "0.4 s")
-for benchmark in (drain, importing, assessing, lifetimes, live):
+for benchmark in (drain, importing, assessing, ageing, pressure, lifetimes, live):
     benchmark.main()

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from resurs.frames import assess_frame, open_site
 
 __all__ = ["ResursError", "assess_frame", "open_site"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 
 def __getattr__(name: str) -> object:

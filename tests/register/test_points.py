@@ -107,3 +107,15 @@ def test_a_kind_is_one_however_its_words_are_joined():
 def test_a_fault_in_the_sheet_is_not_laid_on_another_line(load, row, told):
     with pytest.raises(ResursError, match=told):
         load(HEADER, sheet=f"asset,point,wall [mm]\nH-1,a,9\n{row}\n")
+
+
+@pytest.mark.parametrize(
+    "asset",
+    [
+        '[[asset]]\nid = "H-1"\nparis_c = "1e-8 mm"\nparis_n = 4\n',
+        '[[material]]\nname = "M"\nparis_c = "1e-8 mm"\nparis_n = 4\n[[asset]]\nid = "H-1"\nmaterial = "M"\n',
+    ],
+)
+def test_an_exponent_of_its_own_keeps_the_rate_of_the_inherited_constant(load, asset):
+    vent = load(asset, "paris_n = 3").at("vent")
+    assert vent.paris_c_mm * 20**3 == pytest.approx(1e-8 * 20**4)

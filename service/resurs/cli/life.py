@@ -147,13 +147,13 @@ def _of_file(path: Path, sheet: str, encoding: str, decimal: Decimal | None) -> 
 
 def _of_kind(kind: str, as_of: str | None, config: Path) -> _Sample:
     from resurs.assess.fleet.record import gather_fleets
-    from resurs.register.names import fold
+    from resurs.register.assets import kind_key
     from resurs.register.service_record import standing_events
 
     with opened(config) as (site, store):
         time = parse_as_of(as_of, site, store)
         events = standing_events(site.register, store.events.of(), time)
-    assets = [asset for asset in site.register if asset.kind and fold(asset.kind) == fold(kind)]
+    assets = [asset for asset in site.register if asset.kind and kind_key(asset.kind) == kind_key(kind)]
     if not assets:
         kinds = {asset.kind for asset in site.register if asset.kind}
         hint = suggestion(kind, sorted(kinds)) if kinds else "Give the assets a kind in the register."

@@ -15,7 +15,7 @@ Family = Literal["steel", "austenitic", "aluminium", "titanium"]
 
 
 class Material(ParisConstants):
-    """A grade's constants. One that is not known is None: it is asked for, never invented."""
+    """A grade's constants. One that is not known is None: it is asked for, or a result names its default."""
 
     name: Name
     aliases: tuple[Name, ...] = ()

@@ -40,6 +40,12 @@ class ParisConstants(Model):
             return table | {"paris_c": f"{converted_mm!r} mm"}
         return table
 
+    def paris_c_for(self, paris_n: float | None) -> float | None:
+        """The c that gives the same rate at ΔK = 20 MPa·√m with another exponent. c alone means nothing."""
+        if self.paris_c_mm is None or self.paris_n is None or paris_n is None:
+            return self.paris_c_mm
+        return float(self.paris_c_mm * _TRIAL_INTENSITY ** (self.paris_n - paris_n))
+
     @property
     def paris_c_too_slow(self) -> bool:
         """Whether it is far slower than any metal's, with no unit of K to show that this is meant."""

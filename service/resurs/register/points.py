@@ -92,6 +92,8 @@ class Point(ParisConstants):
         if "nps" not in table and "schedule" not in own and table.pop("schedule", None):
             table.setdefault("wall", f"{asset.wall_mm!r} mm")
         point = cls.model_validate(table, context=context)
+        if "paris_c" in inherited.keys() - own.keys() and "paris_n" in own:
+            vars(point)["paris_c_mm"] = asset.paris_c_for(point.paris_n)
         if other_metal and "allowable_stress" in inherited.keys() - own.keys():
             raise ValueError("it is of another material than its asset, so give it its own allowable_stress")
         point.model_fields_set.intersection_update(
@@ -114,6 +116,7 @@ class Point(ParisConstants):
         derived = vars(self)  # the model is frozen to everyone else
         if self.material and self.paris_c_mm is None:
             derived["paris_k_unit"] = self.material.paris_k_unit
+            derived["paris_c_mm"] = self.material.paris_c_for(self.paris_n)
         for name in _FROM_MATERIAL:
             if self.material and derived[name] is None:
                 derived[name] = getattr(self.material, name)
