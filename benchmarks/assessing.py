@@ -57,7 +57,7 @@ class Parsed:
 def scrape(site: Site) -> None:
     with Daemon(site) as daemon:
         url = f"http://{daemon.address}/metrics"
-        wait_for(lambda: daemon.store.agenda.last_done("export"), "the first assessment", 600)
+        wait_for(lambda: daemon.store.assessment_queue.last_done("export"), "the first assessment", 600)
         registry = CollectorRegistry()
         registry.register(Parsed(text := get(url)[1]))
         some = list(daemon.store.results.current().values())[:100]

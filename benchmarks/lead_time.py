@@ -41,7 +41,7 @@ class Replay:
     def _wait(self, daemon: Daemon, readings: int) -> None:
         store = daemon.store
         wait_for(lambda: sum(source.stored for source in store.sources.recent()) == readings)
-        wait_for(lambda: not store.agenda.changed_assets())
+        wait_for(lambda: not store.assessment_queue.changed_assets())
         wait_for(lambda: {result.as_of for result in store.results.current().values()} == {self.now})
 
 

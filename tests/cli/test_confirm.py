@@ -66,10 +66,10 @@ def test_each_correction_is_dated_by_series_and_calls_for_an_assessment(store_ur
             (second, lambda: store.corrections.retract_import(2, "Not mended")),
             (first, lambda: store.corrections.retract(GAIN, "No spool")),
         ]:
-            store.agenda.assessed(store.agenda.changed_assets())
+            store.assessment_queue.assessed(store.assessment_queue.changed_assets())
             times.append(times[-1] + timedelta(days=1))
             correct()
             assert store.corrections.latest(["w-7"])[series] == times[-1]
-            assert list(store.agenda.changed_assets()) == ["W-7"]
+            assert list(store.assessment_queue.changed_assets()) == ["W-7"]
         assert store.corrections.latest(["A"]) == {}
         assert not store.history(["W-7"], times[-1]).confirmed.any()

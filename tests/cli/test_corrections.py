@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from resurs.ingest.intake import Intake
-from resurs.ingest.mqtt.batch import Batch
+from resurs.ingest.mqtt.batch import MessageBatch
 from resurs.ingest.mqtt.messages import Message, Reader
 from resurs.records import SourceKind
 from resurs.site import load_site
@@ -116,7 +116,7 @@ def test_retry_reads_messages_too(site, config):
     before = load_site(config)
     with Store.open(before.settings) as store:
         payload = b'{"time": "2021-05-15T00:00:00Z", "value": 392, "unit": "HV"}'
-        batch = Batch(Reader(before.settings), [Message("resurs/W-8/hardness", payload, None)])
+        batch = MessageBatch(Reader(before.settings), [Message("resurs/W-8/hardness", payload, None)])
         source = store.sources.begin(SourceKind.MQTT, "broker", "broker")
         Intake(store, before.register).take(source, batch.candidates, batch.refuse, batch.unread)
     assert site.values() == []

@@ -95,7 +95,7 @@ def archive(tmp_path):
     for days in 3, 2, 1:
         add_snapshot(load_site(config).settings.export, TODAY - days * DAY, [])
     with scheduler(config) as one:
-        one.store.agenda.done("export", TODAY - DAY)
+        one.store.assessment_queue.done("export", TODAY - DAY)
         one.days = lambda: sorted(path.name[7:15] for path in tmp_path.glob("snapshots/*.json"))
         one.assess()
         yield one
@@ -110,7 +110,7 @@ def test_a_store_that_cannot_be_written_costs_no_snapshot(archive):
     assert archive.days() == ["20240512", "20240513", "20240514", "20240515"]
     archive.jobs.export()
     assert archive.days() == ["20240513", "20240514", "20240515"]
-    assert (archive.store.agenda.last_done("export"), archive.metric("store_up")) == (TODAY, 1)
+    assert (archive.store.assessment_queue.last_done("export"), archive.metric("store_up")) == (TODAY, 1)
 
 
 def test_a_clock_that_jumps_about_costs_no_snapshot(archive):
@@ -131,7 +131,7 @@ def test_setting_the_clock_back_delays_no_snapshot(archive, stopwatch):
     archive.clock.time += DAY - timedelta(hours=1)
     archive.assess()
     archive.jobs.export()
-    assert archive.store.agenda.last_done("export") == archive.clock.time
+    assert archive.store.assessment_queue.last_done("export") == archive.clock.time
 
 
 def test_the_cluster_is_down_until_it_is_seen_to_work(config, stopwatch, monkeypatch):

@@ -99,7 +99,7 @@ def test_no_snapshot_passes_old_results_for_new(tmp_path, monkeypatch):
 
     clock, settings = Clock(), '[assess]\nevery = "0.1 s"\n' + JSON_ONLY + SOUND_PIPES
     with Daemon(load_site(write_site(tmp_path, settings)), clock=clock) as daemon:
-        wait_for(lambda: daemon.store.agenda.last_done("export"))
+        wait_for(lambda: daemon.store.assessment_queue.last_done("export"))
         with monkeypatch.context() as patch:
             patch.setattr(daemon.store.results, "save", full)
             wait_for(lambda: metric(daemon, "resurs_job_up", task="assess_all") == [0])
@@ -107,8 +107,8 @@ def test_no_snapshot_passes_old_results_for_new(tmp_path, monkeypatch):
             clock.time += timedelta(days=2)
             [failures] = metric(daemon, "resurs_job_failures_total", task="assess_all")
             wait_for(lambda: metric(daemon, "resurs_job_failures_total", task="assess_all")[0] > failures + 7)
-            assert daemon.store.agenda.last_done("export") == TODAY
-        wait_for(lambda: daemon.store.agenda.last_done("export") == clock.time)
+            assert daemon.store.assessment_queue.last_done("export") == TODAY
+        wait_for(lambda: daemon.store.assessment_queue.last_done("export") == clock.time)
 
 
 def test_a_file_in_the_inbox_is_assessed(tmp_path):

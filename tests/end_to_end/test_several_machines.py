@@ -79,7 +79,9 @@ def test_nothing_is_lost_or_doubled_and_the_standby_takes_over(tmp_path, postgre
         expected = [10 + serial / 100 for serial in range(WAVES * PER_WAVE)]
         wait_for(lambda: store.sources.recent()[0].stored >= len(expected), store.sources.recent)
         wait_for(
-            lambda: standby.metric("resurs_cluster_batches_total") and not store.agenda.changed_assets(),
+            lambda: (
+                standby.metric("resurs_cluster_batches_total") and not store.assessment_queue.changed_assets()
+            ),
             standby.output,
         )
         assert sorted(reading.value for reading in store.readings.each(Selection())) == [

@@ -18,7 +18,7 @@ def test_an_extension_that_arrives_twice_at_once_counts_once(store):
         outcomes = list(pool.map(lambda _: record(store, extension), range(4)))
     assert sorted(len(outcome.stored) for outcome in outcomes) == [0, 0, 0, 1]
     assert [(stored.asset, stored.years) for stored in store.events.of()] == [("V-1", 5.0)]
-    assert "V-1" in store.agenda.changed_assets()
+    assert "V-1" in store.assessment_queue.changed_assets()
 
 
 def test_older_history_fits_in_before_what_is_stored(store):

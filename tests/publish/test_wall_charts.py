@@ -1,7 +1,7 @@
 import pytest
 
+from resurs.publish.asset_view import AssetView
 from resurs.publish.charts.wall import wall_charts
-from resurs.publish.dossier import Dossier
 from resurs.settings import AssessSettings
 from tests.support.batches import make_batch, run, survey
 from tests.support.nitrogen_main import thickness
@@ -13,7 +13,7 @@ def test_every_point_is_drawn_with_a_mark_on_each_reading_and_the_worst_in_full(
     ]
     readings += survey("N2", "temperature", 1, {"a": 75})
     batch = make_batch([{"id": "N2", "min_thickness": "8 mm"}], readings, 3)
-    full, others = wall_charts(Dossier(run(batch)[0], AssessSettings(), batch.history, [], [], []))
+    full, others = wall_charts(AssetView(run(batch)[0], AssessSettings(), batch.history, [], [], []))
 
     assert full.title == "Thickness at point a"
     assert all(

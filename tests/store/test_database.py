@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 
 from resurs.errors import ResursError, StoreUnavailableError
 from resurs.settings import Settings
-from resurs.store import Store, agenda, connect, schema
+from resurs.store import Store, assessment_queue, connect, schema
 from tests.support.batches import at
 from tests.support.servers import Server, free_port, program
 from tests.support.sites import put
@@ -128,6 +128,6 @@ def test_the_url_s_own_options_win(postgres):
 
 def test_a_clock_that_is_set_back_sends_no_asset_to_the_end_of_the_queue(store, monkeypatch):
     for time, asset in [("12:00", "first"), ("12:01", "second"), ("11:00", "third"), ("11:01", "first")]:
-        monkeypatch.setattr(agenda, "now", lambda time=time: at(f"2024-05-15T{time}"))
+        monkeypatch.setattr(assessment_queue, "now", lambda time=time: at(f"2024-05-15T{time}"))
         put(store, [(asset, "thickness", time, "2024-05-15", 9.6)])
-    assert list(store.agenda.changed_assets()) == ["first", "second", "third"]
+    assert list(store.assessment_queue.changed_assets()) == ["first", "second", "third"]

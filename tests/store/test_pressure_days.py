@@ -102,7 +102,7 @@ def test_a_swing_of_pressure_does_not_pass_a_jump_of_the_wall_in_the_queue(store
     broker = store.sources.begin(SourceKind.MQTT, "broker", "broker")
     take(store, broker, readings([0, 40]))
     take(store, broker, [("M", "thickness", "1", START, 9)])
-    assert list(store.agenda.changed_assets()) == ["M", "L"]
+    assert list(store.assessment_queue.changed_assets()) == ["M", "L"]
 
 
 def test_a_busy_day_s_median_is_not_recomputed_for_each_reading(store):
@@ -120,6 +120,9 @@ def test_a_hurried_read_leaves_a_long_backlog_to_the_scheduler(store, monkeypatc
     monkeypatch.setattr(pressure_days, "_READINGS_PER_STEP", 300)
     put(store, readings([0, 40] * 60))
     assert [len(records(store, exact=exact)["p"].last_us) for exact in (False, True)] == [2, 5]
-    store.agenda.assessed(store.agenda.changed_assets())
+    store.assessment_queue.assessed(store.assessment_queue.changed_assets())
     store.settle()
-    assert (len(records(store, exact=False)["p"].last_us), list(store.agenda.changed_assets())) == (5, ["L"])
+    assert (len(records(store, exact=False)["p"].last_us), list(store.assessment_queue.changed_assets())) == (
+        5,
+        ["L"],
+    )

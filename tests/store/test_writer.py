@@ -90,7 +90,7 @@ def test_a_failed_write_leaves_nothing_behind(store):
     source.checkpoint = 7
     with pytest.raises(ResursError):
         take(store, source, [wall(9.6, asset="lost"), wall(-1)], checkpoint=8)
-    assert (values(store), store.rejects.count(), store.agenda.changed_assets()) == ([], 0, {})
+    assert (values(store), store.rejects.count(), store.assessment_queue.changed_assets()) == ([], 0, {})
     put(store, [wall(9.5, asset="other")])
     put(store, [wall(9.6, asset="lost")])
     assert values(store, assets=["lost"]) == [9.6]
@@ -150,23 +150,23 @@ def test_a_number_that_no_id_can_be_finds_nothing(store, number):
 
 def test_a_change_during_an_assessment_stays_due(store):
     put(store, [wall(9.6), wall(9.6, asset="B")])
-    marks = store.agenda.changed_assets()
+    marks = store.assessment_queue.changed_assets()
     put(store, [wall(9.5, time="2024-06-01")])
-    store.agenda.assessed(marks)
-    assert list(store.agenda.changed_assets()) == ["A"]
+    store.assessment_queue.assessed(marks)
+    assert list(store.assessment_queue.changed_assets()) == ["A"]
 
 
 def test_a_jump_goes_before_routine_readings(store):
     broker = store.sources.begin(SourceKind.MQTT, "broker", "broker")
     take(store, broker, [wall(9.6, asset=asset) for asset in "ABC"])
-    store.agenda.assessed(store.agenda.changed_assets())
+    store.assessment_queue.assessed(store.assessment_queue.changed_assets())
     for hour in (1, 2):  # the second reading of the jump is the one that moves a median of three
         time = f"2024-05-16T0{hour}:00"
         take(store, broker, [wall(9.59, time=time, asset="A"), wall(9.61, time=time, asset="B")])
         take(store, broker, [wall(9.2, time=time, asset="C")])
         store.settle()
-        assert list(store.agenda.changed_assets()) == ["C", "A", "B"]
-        store.agenda.assessed(store.agenda.changed_assets(1))
+        assert list(store.assessment_queue.changed_assets()) == ["C", "A", "B"]
+        store.assessment_queue.assessed(store.assessment_queue.changed_assets(1))
 
 
 def test_pages_of_readings_join_up(store):

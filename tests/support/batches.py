@@ -14,7 +14,7 @@ import numpy as np
 
 from resurs.assess.batch import Batch
 from resurs.assess.fleet import gather_fleets
-from resurs.assess.steps import Evidence, assess_batch
+from resurs.assess.pipeline import Evidence, assess_batch
 from resurs.clock import DAY_US, YEAR_DAYS, to_us
 from resurs.records import History, Quantity, Series
 from resurs.register.assets import Asset

@@ -11,7 +11,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from resurs.clock import from_us, iso, now, to_us
 from resurs.health import Health
 from resurs.ingest.intake import Intake
-from resurs.ingest.mqtt.batch import Batch
+from resurs.ingest.mqtt.batch import MessageBatch
 from resurs.ingest.mqtt.messages import Message, Reader
 from resurs.ingest.mqtt.retry import retry_messages
 from resurs.ingest.mqtt.subscriber import Subscriber
@@ -78,7 +78,7 @@ def read(payload, topic=TOPIC, *, retained=False, limits=None, **mqtt):
     if not isinstance(payload, bytes):
         payload = (payload if isinstance(payload, str) else json.dumps(payload)).encode()
     message = Message(topic, payload, None if retained else to_us(now()))
-    batch = Batch(Reader(Settings.model_validate(sections)), [message])
+    batch = MessageBatch(Reader(Settings.model_validate(sections)), [message])
     readings, _, faults = Validator(Register()).check(batch.candidates, now())
     columns = zip(readings.index, readings.time_us, readings.stamped, readings.value.tolist(), strict=True)
     rows = [

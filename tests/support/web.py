@@ -75,9 +75,9 @@ class Web(TestClient):
         super().__init__(create_app(Service(lambda: self.site, self.store, *parts)))
 
     def assess(self, time=SURVEYED):
-        self.now, marks = at(time), self.store.agenda.changed_assets()
+        self.now, marks = at(time), self.store.assessment_queue.changed_assets()
         self.store.results.save(assess_site(self.site, self.store, self.now))
-        self.store.agenda.assessed(marks)
+        self.store.assessment_queue.assessed(marks)
         return self
 
     def add_user(self, name, role):

@@ -14,9 +14,9 @@ from resurs.assess.batch import Batch
 from resurs.assess.live import LiveAssessor, is_present
 from resurs.assess.mechanism import Request
 from resurs.assess.mechanisms import MECHANISMS
+from resurs.assess.pipeline import Evidence
 from resurs.assess.runners import Runner, run_here, runner_for
 from resurs.assess.sheet_points import with_sheet_points
-from resurs.assess.steps import Evidence
 from resurs.clock import Clock
 from resurs.errors import ResursError, StoreUnavailableError, suggestion
 from resurs.records import Series

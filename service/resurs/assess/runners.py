@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from resurs.assess.batch import Batch
-from resurs.assess.steps import Evidence, assess_batch
+from resurs.assess.pipeline import Evidence, assess_batch
 from resurs.errors import ResursError
 from resurs.results.assessment import Assessment
 from resurs.settings import ClusterSettings

@@ -10,7 +10,7 @@ import numpy as np
 
 from resurs.assess.assessor import assess_site
 from resurs.assess.batch import Batch
-from resurs.assess.steps import Evidence, assess_batch
+from resurs.assess.pipeline import Evidence, assess_batch
 from resurs.clock import YEAR_S
 from resurs.errors import ResursError
 from resurs.records import Event, EventType

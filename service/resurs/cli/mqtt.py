@@ -32,7 +32,7 @@ def try_message(
     It uses neither the broker nor the store, so it knows neither stored readings nor Sparkplug aliases.
     """
     from resurs.clock import from_us, now, to_us
-    from resurs.ingest.mqtt.batch import Batch
+    from resurs.ingest.mqtt.batch import MessageBatch
     from resurs.ingest.mqtt.clocks import ClockWatch
     from resurs.ingest.mqtt.messages import Message, Reader, shortened
     from resurs.ingest.mqtt.taking import screened
@@ -43,7 +43,7 @@ def try_message(
     message = Message(topic, _bytes_of(payload), to_us(now()))
     if len(message.payload) > site.settings.limits.message_bytes:
         message = shortened(message)
-    batch = Batch(Reader(site.settings), [message])
+    batch = MessageBatch(Reader(site.settings), [message])
     checked = Validator(site.register).check(batch.candidates, now())
     (readings, _, faults), _ = screened(batch, checked, ClockWatch(), site.register)
     columns = (

@@ -12,7 +12,7 @@ from resurs.cli.options import DEFAULT_CONFIG, AsOf, Config, opened, parse_as_of
 from resurs.errors import ResursError
 
 if TYPE_CHECKING:
-    from resurs.publish.dossier import Dossier
+    from resurs.publish.asset_view import AssetView
     from resurs.results.assessment import Assessment
     from resurs.site import Site
     from resurs.store import Store
@@ -72,17 +72,17 @@ def report(
     from dataclasses import replace
 
     from resurs.assess.assessor import assess_site
-    from resurs.publish.dossier import Dossier
+    from resurs.publish.asset_view import AssetView
     from resurs.publish.files import replacing
     from resurs.publish.pages.report import render_report, report_name
 
     with opened(config) as (site, store):
         [result] = assess_site(site, store, parse_as_of(as_of, site, store), [asset])
-        dossier = Dossier.gather(site, store, result)
-        dossier = replace(dossier, past=_replay(site, store, dossier), replayed=True)
+        asset_view = AssetView.gather(site, store, result)
+        asset_view = replace(asset_view, past=_replay(site, store, asset_view), replayed=True)
     path = output or Path()
     if str(path) == "-":
-        sys.stdout.buffer.write(render_report(dossier).encode())
+        sys.stdout.buffer.write(render_report(asset_view).encode())
         return
     if path.is_dir():
         path /= report_name(result)
@@ -91,21 +91,21 @@ def report(
             f"{path} is neither a folder nor an .html file. For a PDF, print it from a browser."
         )
     with replacing(path) as file:
-        file.write(render_report(dossier).encode())
+        file.write(render_report(asset_view).encode())
     print(path)
 
 
-def _replay(site: "Site", store: "Store", dossier: "Dossier") -> list["Assessment"]:
+def _replay(site: "Site", store: "Store", asset_view: "AssetView") -> list["Assessment"]:
     """The asset as it stood at the end of some of its days with readings, spread over them all."""
     import numpy as np
 
     from resurs.assess.assessor import Assessor, watched
     from resurs.clock import DAY_US, from_us, to_us
 
-    ends_us = (np.unique(dossier.history.time_us // DAY_US) + 1) * DAY_US - 1
-    ends_us = ends_us[ends_us < to_us(dossier.result.as_of)]
+    ends_us = (np.unique(asset_view.history.time_us // DAY_US) + 1) * DAY_US - 1
+    ends_us = ends_us[ends_us < to_us(asset_view.result.as_of)]
     spread = np.linspace(0, len(ends_us) - 1, min(len(ends_us), _REPLAYED_DAYS)).round().astype(int)
-    assets = watched(site.register, store, [dossier.result.asset])
+    assets = watched(site.register, store, [asset_view.result.asset])
 
     def assess(then: datetime) -> "Assessment":
         [[result]] = Assessor(site, store, then, assets).assess(assets, lambda: then)

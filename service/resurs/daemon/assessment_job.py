@@ -97,7 +97,7 @@ class AssessmentJob:
 
     def _assess_changes(self, assessor: LiveAssessor, register: Register) -> list[Asset]:
         self._store.settle(_SETTLED_READINGS)
-        marks = self._store.agenda.changed_assets(self._turn)
+        marks = self._store.assessment_queue.changed_assets(self._turn)
         assets = [asset for name in marks if (asset := register.find(name))]
         if strays := [name for name in marks if not register.find(name)]:
             # An asset without an entry is shown for as long as it has readings.
@@ -105,7 +105,7 @@ class AssessmentJob:
             assets += [Asset(id=name) for name in strays if sizes[name]]
             self._store.results.drop([name for name in strays if not sizes[name]], self._runtime.clock())
         self._save(assessor, assets)
-        self._store.agenda.assessed(marks)
+        self._store.assessment_queue.assessed(marks)
         self._sisters_changed |= any(asset.kind for asset in assets)
         return assets
 

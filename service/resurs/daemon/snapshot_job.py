@@ -30,7 +30,7 @@ class SnapshotJob:
         store, health = self._runtime.store, self._runtime.health
         settings, now = self._runtime.site().settings.export, self._runtime.clock()
         with health.job(_EXPORT_DUE):
-            last = store.agenda.last_done(EXPORT)
+            last = store.assessment_queue.last_done(EXPORT)
         health.expect(EXPORT, settings.every_s, last.timestamp() if last else 0.0)
         if not (self._unrecorded or self._is_due(settings, last, now)):
             return
@@ -38,7 +38,7 @@ class SnapshotJob:
             if self._unrecorded is None:
                 add_snapshot(settings, now, list(store.results.current().values()))
                 self._unrecorded, self._since_written = now, Stopwatch(self._runtime.clock)
-            store.agenda.done(EXPORT, self._unrecorded)
+            store.assessment_queue.done(EXPORT, self._unrecorded)
             self._unrecorded = None
             # After a longer gap the clock may be wrong, and every snapshot would look expired.
             if last and 0 <= (now - last).total_seconds() < 2 * settings.every_s + _LATENESS_S:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from resurs.demo.assets import ASSETS, PRESSURE_SENSOR, SURFACE_CRACK
-from resurs.demo.readings import Reading, ago
+from resurs.demo.readings import SimulatedReading, ago
 from resurs.methods.surface_cracks import CrackedPipe
 from resurs.methods.surface_growth import grow_surface_crack
 from resurs.quantities import Quantity
@@ -24,7 +24,7 @@ _HOURS_A_CYCLE = 15
 _FILL = np.array([0.5, 1, 1, 0.5, 0, 0])  # shares of the pressure, at the readings of one cycle
 
 
-def past_readings(now: datetime, random: Generator) -> Iterator[Reading]:
+def past_readings(now: datetime, random: Generator) -> Iterator[SimulatedReading]:
     """Inspections twice a year. A counter counted the cycles until the pressure sensor was fitted."""
     asset, point = SURFACE_CRACK
     diameter_mm, wall_mm, c_mm = (
@@ -36,15 +36,15 @@ def past_readings(now: datetime, random: Generator) -> Iterator[Reading]:
         time, cycles = ago(now, _WATCHED_YEARS + 0.15 - years), years * _CYCLES_PER_YEAR
         depth_mm = np.interp(cycles, path.cycles, path.depth_mm) + random.normal(0, 0.05)
         length_mm = np.interp(cycles, path.cycles, path.length_mm) + random.normal(0, 0.1)
-        yield Reading(asset, Quantity.CRACK_DEPTH, point, time, round(depth_mm, 2))
-        yield Reading(asset, Quantity.CRACK_LENGTH, point, time, round(length_mm, 1))
-        yield Reading(asset, Quantity.CYCLES, "", time, cycles)
+        yield SimulatedReading(asset, Quantity.CRACK_DEPTH, point, time, round(depth_mm, 2))
+        yield SimulatedReading(asset, Quantity.CRACK_LENGTH, point, time, round(length_mm, 1))
+        yield SimulatedReading(asset, Quantity.CYCLES, "", time, cycles)
     for hours in range(_SENSED_HOURS, 0, -1):
         phase = -hours % _HOURS_A_CYCLE
         yield _sensed(now - timedelta(hours=hours), _FILL[phase] if phase < len(_FILL) else 0, random)
 
 
-def fills(count: int, until: datetime, seconds: float, random: Generator) -> list[Reading]:
+def fills(count: int, until: datetime, seconds: float, random: Generator) -> list[SimulatedReading]:
     """The pressure of so many cycles, within the seconds before a time. With none, the line is idle."""
     shares = np.tile(_FILL, count) if count else np.zeros(1)
     before = np.linspace(seconds, 0, len(shares) + 1)[1:]
@@ -53,8 +53,8 @@ def fills(count: int, until: datetime, seconds: float, random: Generator) -> lis
     ]
 
 
-def _sensed(time: datetime, share: float, random: Generator) -> Reading:
+def _sensed(time: datetime, share: float, random: Generator) -> SimulatedReading:
     asset, point = PRESSURE_SENSOR
-    return Reading(
+    return SimulatedReading(
         asset, Quantity.PRESSURE, point, time, round(share * _PRESSURE_MPA + random.uniform(0, 0.05), 2)
     )

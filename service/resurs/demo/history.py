@@ -10,7 +10,7 @@ from numpy.random import Generator
 from resurs.clock import YEAR_DAYS
 from resurs.demo import assets, fuelling
 from resurs.demo.assets import ASSETS, Simulated
-from resurs.demo.readings import Reading, ago
+from resurs.demo.readings import SimulatedReading, ago
 from resurs.records import Event, EventType, Quantity
 from resurs.units import LENGTH_MM
 
@@ -25,7 +25,7 @@ def wall_mm(asset: Simulated, years_ago: float = 0.0) -> float:
     return LENGTH_MM.parse(asset.entry["wall"]) - asset.thinning_mm_per_year * (asset.age_years - years_ago)
 
 
-def readings(now: datetime) -> Iterator[Reading]:
+def readings(now: datetime) -> Iterator[SimulatedReading]:
     random = np.random.default_rng(_SEED)
     for asset in ASSETS:
         yield from _surveys(asset, now, random)
@@ -34,7 +34,9 @@ def readings(now: datetime) -> Iterator[Reading]:
         if asset.id == assets.WALL_SENSOR[0]:
             for years in np.arange(730, -1, -1) / YEAR_DAYS:
                 thickness = round(wall_mm(asset, years) + random.normal(0, 0.02), 3)
-                yield Reading(asset.id, Quantity.THICKNESS, assets.WALL_SENSOR[1], ago(now, years), thickness)
+                yield SimulatedReading(
+                    asset.id, Quantity.THICKNESS, assets.WALL_SENSOR[1], ago(now, years), thickness
+                )
     yield from fuelling.past_readings(now, random)
 
 
@@ -54,7 +56,7 @@ def events(now: datetime) -> Iterator[Event]:
             yield event(valve.id, EventType.REPLACED, years - 0.01, "from stock")
 
 
-def _surveys(asset: Simulated, now: datetime, random: Generator) -> Iterator[Reading]:
+def _surveys(asset: Simulated, now: datetime, random: Generator) -> Iterator[SimulatedReading]:
     if not asset.surveys:
         return
     made_mm, made_hb = random.normal(0, 0.012 * wall_mm(asset), 10), random.normal(0, 3.5, 10)
@@ -68,11 +70,12 @@ def _surveys(asset: Simulated, now: datetime, random: Generator) -> Iterator[Rea
             values[Quantity.HARDNESS] = hardness.round()
         for quantity, survey in values.items():
             yield from (
-                Reading(asset.id, quantity, str(n), time, v) for n, v in enumerate(survey.tolist(), 1)
+                SimulatedReading(asset.id, quantity, str(n), time, v)
+                for n, v in enumerate(survey.tolist(), 1)
             )
 
 
-def _crack(asset: Simulated, point: str, now: datetime, random: Generator) -> Iterator[Reading]:
+def _crack(asset: Simulated, point: str, now: datetime, random: Generator) -> Iterator[SimulatedReading]:
     """By the Paris law with n = 4, the reciprocal of the length falls in step with the cycles."""
     count = 200 if (asset.id, point) == assets.CRACK_GAUGE else 17
     years = np.linspace(_CRACK_YEARS, 0, count) + (_REPAIR_YEARS if asset.id == assets.REPAIRED else 0)
@@ -80,7 +83,7 @@ def _crack(asset: Simulated, point: str, now: datetime, random: Generator) -> It
     if asset.id == assets.CYCLED:  # idle for months, then a launch campaign
         use = np.where(np.arange(count) % 3 == 0, random.uniform(500, 800, count), 5).round()
         yield from (
-            Reading(asset.id, Quantity.CYCLES, "", ago(now, y), n)
+            SimulatedReading(asset.id, Quantity.CYCLES, "", ago(now, y), n)
             for y, n in zip(years, use.cumsum(), strict=True)
         )
     share = (use.cumsum() - use[0]) / use[1:].sum()
@@ -88,6 +91,6 @@ def _crack(asset: Simulated, point: str, now: datetime, random: Generator) -> It
     noise = random.normal(0, 0.6 * LENGTH_MM.parse(asset.entry.get("crack_sd", "0.1 mm")), count)
     lengths = (1 / ((1 - share) / first + share / last) + noise).round(2)
     yield from (
-        Reading(asset.id, Quantity.CRACK_LENGTH, point, ago(now, y), n)
+        SimulatedReading(asset.id, Quantity.CRACK_LENGTH, point, ago(now, y), n)
         for y, n in zip(years, lengths, strict=True)
     )

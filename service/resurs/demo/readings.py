@@ -7,7 +7,7 @@ from resurs.clock import YEAR_DAYS
 from resurs.quantities import Quantity
 
 
-class Reading(NamedTuple):
+class SimulatedReading(NamedTuple):
     asset: str
     quantity: Quantity
     point: str

@@ -18,7 +18,7 @@ from resurs.clock import now
 from resurs.daemon.service import Daemon
 from resurs.demo import sensors
 from resurs.demo.assets import CRACK_GAUGE, SURFACE_CRACK
-from resurs.demo.readings import Reading
+from resurs.demo.readings import SimulatedReading
 from resurs.demo.site import create_site, fill_site, take
 from resurs.ingest.intake import Intake
 from resurs.records import SourceKind
@@ -56,7 +56,7 @@ def feed(config: Path, stop: threading.Event) -> None:
 
 
 @contextmanager
-def _sender(site: Site) -> Iterator[Callable[[Sequence[Reading]], None]]:
+def _sender(site: Site) -> Iterator[Callable[[Sequence[SimulatedReading]], None]]:
     """Readings go to the site's broker, or without one straight into its store."""
     if site.settings.mqtt:
         with sensors.sending_to(site.settings.mqtt) as publish:

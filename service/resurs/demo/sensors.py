@@ -13,7 +13,7 @@ from resurs.clock import iso, now
 from resurs.demo.assets import ASSETS, CRACK_GAUGE, WALL_SENSOR
 from resurs.demo.fuelling import fills
 from resurs.demo.history import wall_mm
-from resurs.demo.readings import Reading
+from resurs.demo.readings import SimulatedReading
 from resurs.ingest.mqtt.clients import publisher
 from resurs.records import Quantity
 from resurs.settings.mqtt import MqttSettings
@@ -27,13 +27,13 @@ _ARRESTED_MM = 2.4
 _FILLS_A_PERIOD = 4
 
 
-def message(reading: Reading) -> tuple[str, str]:
+def message(reading: SimulatedReading) -> tuple[str, str]:
     """The topic and payload that carry a reading."""
     payload = {"time": iso(reading.time), "value": reading.value, "unit": reading.quantity.unit}
     return f"resurs/{reading.asset}/{reading.quantity}/{reading.point}", json.dumps(payload)
 
 
-def sense(send: Callable[[Sequence[Reading]], None], stop: threading.Event) -> None:
+def sense(send: Callable[[Sequence[SimulatedReading]], None], stop: threading.Event) -> None:
     """Sends readings until stopped."""
     by_id = {asset.id: asset for asset in ASSETS}
     wall, crack = wall_mm(by_id[WALL_SENSOR[0]]), by_id[CRACK_GAUGE[0]].cracks[CRACK_GAUGE[1]][1]
@@ -45,7 +45,10 @@ def sense(send: Callable[[Sequence[Reading]], None], stop: threading.Event) -> N
             (*CRACK_GAUGE, Quantity.CRACK_LENGTH): min(crack + run, _ARRESTED_MM) + random.normal(0, 0.01),
         }
         send(
-            [Reading(asset, q, point, now(), round(value, 3)) for (asset, point, q), value in values.items()]
+            [
+                SimulatedReading(asset, q, point, now(), round(value, 3))
+                for (asset, point, q), value in values.items()
+            ]
         )
         fuelling = period * _FILLS_A_PERIOD < CAMPAIGN_FILLS
         send(fills(_FILLS_A_PERIOD * fuelling, now(), _PERIOD_S, random))
@@ -54,10 +57,10 @@ def sense(send: Callable[[Sequence[Reading]], None], stop: threading.Event) -> N
 
 
 @contextmanager
-def sending_to(settings: MqttSettings) -> Iterator[Callable[[Sequence[Reading]], None]]:
+def sending_to(settings: MqttSettings) -> Iterator[Callable[[Sequence[SimulatedReading]], None]]:
     client = publisher(settings, "resurs-demo-sensors")
 
-    def publish(readings: Sequence[Reading]) -> None:
+    def publish(readings: Sequence[SimulatedReading]) -> None:
         for reading in readings:
             client.publish(*message(reading), qos=1)
 

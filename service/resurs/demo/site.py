@@ -11,7 +11,7 @@ from resurs.assess.assessor import assess_site
 from resurs.clock import to_us
 from resurs.demo import history
 from resurs.demo.assets import ASSETS
-from resurs.demo.readings import Reading, ago
+from resurs.demo.readings import SimulatedReading, ago
 from resurs.errors import ResursError
 from resurs.ingest.intake import Intake
 from resurs.ingest.labels import Label
@@ -73,7 +73,7 @@ def fill_site(config: Path, now: datetime) -> Site:
     return site
 
 
-def take(intake: Intake, source: Source, readings: Sequence[Reading]) -> None:
+def take(intake: Intake, source: Source, readings: Sequence[SimulatedReading]) -> None:
     rows = np.arange(len(readings))
     candidates = Candidates(
         labels=[Label(r.asset, r.quantity, r.point, r.quantity.unit) for r in readings],

@@ -120,7 +120,7 @@ class Overview:
                 f"The results are stale: the oldest is {wording.duration(oldest_s)} old, though each is due "
                 f"every {wording.duration(every_s)}. Check that the scheduler runs, and read its log."
             )
-        if newest_s > _PATIENCE_S and (changed := self.store.agenda.changed_assets()):
+        if newest_s > _PATIENCE_S and (changed := self.store.assessment_queue.changed_assets()):
             yield f"New readings or events of {wording.listed(sorted(changed))} have not been assessed yet."
 
     def _gaps(self) -> Iterator[str]:

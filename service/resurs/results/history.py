@@ -13,7 +13,7 @@ _QUIET_US = 3600 * SECOND_US
 
 
 @dataclass(frozen=True, kw_only=True)
-class AlertSpell:
+class AlertEpisode:
     """An alert, from when it was raised until it cleared."""
 
     id: int
@@ -24,7 +24,7 @@ class AlertSpell:
     cleared: datetime | None
 
 
-class Gist(NamedTuple):
+class AssessmentSummary(NamedTuple):
     """As much of an assessment as decides whether the next one is worth a row in the history."""
 
     signature: str
@@ -32,7 +32,7 @@ class Gist(NamedTuple):
     life_years: float | None
 
     @classmethod
-    def of(cls, result: Assessment) -> "Gist":
+    def of(cls, result: Assessment) -> "AssessmentSummary":
         day = result.last_reading and result.last_reading.date()
         parts = (
             result.status,
@@ -46,7 +46,7 @@ class Gist(NamedTuple):
         )
         return cls(" ".join(map(str, parts)), to_us(result.as_of), result.residual_life_years)
 
-    def is_news_after(self, earlier: "Gist") -> bool:
+    def is_news_after(self, earlier: "AssessmentSummary") -> bool:
         """Time passing alone is no news. A new day's readings are, and hourly a life that moved by 5%."""
         if self.signature != earlier.signature:
             return True

@@ -112,13 +112,13 @@ class TagPattern:
         return dict(zip(self.template.captures, found.groups(), strict=True)) if found else None
 
 
-class Step(NamedTuple):
+class PathStep(NamedTuple):
     key: Template  # "*" stands for every one
     in_array: bool
     optional: bool  # an object that lacks the key stands in for what the key would hold
 
     @classmethod
-    def of(cls, found: re.Match[str]) -> "Step":
+    def of(cls, found: re.Match[str]) -> "PathStep":
         text = found[found.lastindex or 0]
         optional = found.lastindex == 4 and text.endswith("?") and found.end() < len(found.string)
         return cls(Template.pattern(text[:-1] if optional else text), found.lastindex == 1, optional)
@@ -129,7 +129,7 @@ class JsonPath:
     """A way into a payload, such as data.probes[0].mm or values.wall_{point}. "" is the whole payload."""
 
     text: str
-    steps: tuple[Step, ...]
+    steps: tuple[PathStep, ...]
 
     @classmethod
     def parse(cls, text: object) -> "JsonPath":
@@ -139,7 +139,7 @@ class JsonPath:
         found = list(_STEP.finditer(rest))
         if "".join(step[0] for step in found) != rest:
             raise ValueError(f'{text!r} is not a path such as data.probes[0].mm or data["wall.mm"]')
-        return cls(text, tuple(map(Step.of, found)))
+        return cls(text, tuple(map(PathStep.of, found)))
 
     @property
     def captures(self) -> list[str]:

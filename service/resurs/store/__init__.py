@@ -12,7 +12,7 @@ from resurs.methods.arrays import Ints
 from resurs.records import Baseline, History, Quantity
 from resurs.settings import Limits, Settings, StoreSettings
 from resurs.store import days, pressure_days, schema
-from resurs.store.agenda import Agenda
+from resurs.store.assessment_queue import AssessmentQueue
 from resurs.store.audit import AuditLog
 from resurs.store.corrections import Corrections
 from resurs.store.database import PATIENCE_S, Database
@@ -45,7 +45,7 @@ class Store:
         self.audit = AuditLog(database, clock)
         self.events = Events(database, clock)
         self.results = Results(database)
-        self.agenda = Agenda(database)
+        self.assessment_queue = AssessmentQueue(database)
         self.state = State(database)
         self.point_facts = PointFacts(database)
 

@@ -13,7 +13,7 @@ from resurs.errors import ResursError
 from resurs.methods.arrays import Ints
 from resurs.records import Quantity, Selection, Series, Source, SourceKind
 from resurs.store import day_blocks, days, point_facts, pressure_days, schema, sources
-from resurs.store.agenda import mark_series
+from resurs.store.assessment_queue import mark_series
 from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, slices
 from resurs.store.listing import CONFIRMS, KEY, chosen

@@ -12,7 +12,7 @@ from sqlalchemy import Connection, bindparam, delete, select, text
 from resurs.clock import DAY_US
 from resurs.methods.arrays import Bools, Ints
 from resurs.store import schema
-from resurs.store.agenda import mark_series
+from resurs.store.assessment_queue import mark_series
 from resurs.store.database import Database, Scan, Spans, slices
 from resurs.store.summary import Summaries, summarise
 

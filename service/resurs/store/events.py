@@ -9,7 +9,7 @@ from resurs.errors import ResursError
 from resurs.records import Event, EventType
 from resurs.register.names import fold
 from resurs.store import schema, state
-from resurs.store.agenda import mark_assets
+from resurs.store.assessment_queue import mark_assets
 from resurs.store.catalogue import asset_ids
 from resurs.store.database import Database, possible_id, time_or_none
 

@@ -23,7 +23,7 @@ from resurs.clock import to_us
 from resurs.records import Baseline, Source
 from resurs.register.names import fold
 from resurs.store import schema
-from resurs.store.agenda import mark_assets
+from resurs.store.assessment_queue import mark_assets
 from resurs.store.catalogue import asset_ids, known_assets
 from resurs.store.database import Database, slices
 

@@ -20,7 +20,7 @@ from resurs.methods.segments import Segments
 from resurs.quantities import Quantity
 from resurs.records import CYCLE_BIN, PAUSE, SPIKE, ByDay, PressureRecord
 from resurs.store import schema
-from resurs.store.agenda import mark_series
+from resurs.store.assessment_queue import mark_series
 from resurs.store.database import Database, Scan, Spans, slices
 from resurs.store.days import STANDING
 from resurs.store.pressure_summary import PressureDay

@@ -11,7 +11,7 @@ from resurs.clock import CLOCK_SKEW_US, from_us, to_us
 from resurs.register.names import fold
 from resurs.results.assessment import Alert, Assessment
 from resurs.results.findings import StandingAlert
-from resurs.results.history import AlertSpell, Gist
+from resurs.results.history import AlertEpisode, AssessmentSummary
 from resurs.results.json import ASSESSMENT, DETAIL, MEMORY, assessment_json
 from resurs.store import assessment_log, schema, state
 from resurs.store.database import Database, slices, time_or_none
@@ -39,9 +39,9 @@ class Results:
             before = _before(connection, [result.asset for result in results])
             rows, news = [], {}
             for result, (document, detail) in zip(results, texts, strict=True):
-                gist, logged = Gist.of(result), before.get(result.asset, (set(), None))[1]
-                if logged is None or gist.is_news_after(logged):
-                    logged = gist
+                summary, logged = AssessmentSummary.of(result), before.get(result.asset, (set(), None))[1]
+                if logged is None or summary.is_news_after(logged):
+                    logged = summary
                     news[result.asset] = document
                 names = result.asset, fold(result.asset)
                 rows.append((*names, revision, " ".join(result.alerts), *logged, document, detail))
@@ -125,7 +125,7 @@ class Results:
         active: bool = False,
         limit: int | None = None,
         before: int | None = None,
-    ) -> list[AlertSpell]:
+    ) -> list[AlertEpisode]:
         """Newest first. `before` is the id at which the last page ended."""
         query = select(schema.alerts).order_by(_alerts.id.desc()).limit(limit)
         if asset is not None:
@@ -136,7 +136,7 @@ class Results:
             query = query.where(_alerts.id < before)
         with self._database.reading() as connection:
             return [
-                AlertSpell(
+                AlertEpisode(
                     id=row.id,
                     asset=row.asset,
                     alert=Alert(row.alert),
@@ -148,13 +148,15 @@ class Results:
             ]
 
 
-def _before(connection: Connection, assets: Sequence[str]) -> dict[str, tuple[set[str], Gist | None]]:
+def _before(
+    connection: Connection, assets: Sequence[str]
+) -> dict[str, tuple[set[str], AssessmentSummary | None]]:
     logged = _results.logged_signature, _results.logged_us, _results.logged_life_years
     query = select(_results.asset, _results.alerts, *logged)
     return {
-        asset: (set(alerts.split()), Gist(*gist))
+        asset: (set(alerts.split()), AssessmentSummary(*summary))
         for some in slices(assets)
-        for asset, alerts, *gist in connection.execute(query.where(_results.asset.in_(some)))
+        for asset, alerts, *summary in connection.execute(query.where(_results.asset.in_(some)))
     }
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, Select, func, select
 
 from resurs.store import schema, state
-from resurs.store.agenda import mark_assets
+from resurs.store.assessment_queue import mark_assets
 from resurs.store.catalogue import asset_ids, known_assets
 from resurs.store.database import Database, slices
 

@@ -12,7 +12,7 @@ from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.quantities import Quantity
 from resurs.records import Outcome, Readings, Reject, Source, SourceKind
 from resurs.store import corrections, day_blocks, days, pressure_days, schema, sources
-from resurs.store.agenda import mark_assets, mark_series
+from resurs.store.assessment_queue import mark_assets, mark_series
 from resurs.store.catalogue import NO_ROOM, Catalogue
 from resurs.store.database import Database, Scan, Spans
 from resurs.store.matching import Arrival, Stored, Verdicts

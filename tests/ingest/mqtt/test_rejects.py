@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from resurs.clock import now, to_us
 from resurs.ingest.intake import Intake
-from resurs.ingest.mqtt.batch import Batch
+from resurs.ingest.mqtt.batch import MessageBatch
 from resurs.ingest.mqtt.messages import Message, Reader, shortened
 from resurs.ingest.mqtt.retry import retry_messages
 from resurs.records import Selection, SourceKind
@@ -79,7 +79,7 @@ def message(payload, topic=TOPIC):
 
 
 def take(store, messages, **mqtt):
-    batch = Batch(Reader(settings_with(**mqtt)), messages)
+    batch = MessageBatch(Reader(settings_with(**mqtt)), messages)
     source = store.sources.begin(SourceKind.MQTT, "broker", "broker")
     return Intake(store, Register()).take(source, batch.candidates, batch.refuse, batch.unread)
 

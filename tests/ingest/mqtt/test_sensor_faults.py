@@ -23,7 +23,7 @@ def feed(sqlite_store):
 )
 def test_a_fault_stands_until_the_same_sensor_reads_well(feed, payload, sensor):
     feed.send(9.6, payload)
-    assert "N2-101" in feed.store.agenda.changed_assets()
+    assert "N2-101" in feed.store.assessment_queue.changed_assets()
     feed.send(9.6, topic="resurs/N2-101/thickness/p2")
     assert list(faults_in(feed.store)) == [(sensor, "refused")]
     feed.send(9.6)

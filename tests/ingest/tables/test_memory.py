@@ -114,9 +114,9 @@ def test_the_figures_of_a_point_go_with_their_import(store, take):
     assert (held(between), held(baselines=[Baseline("W-7", to_us(between))])) == ([(10, 9)], [(11, 8)])
     store.corrections.retract_import(first.source_id, "wrong sheet")
     assert held() == [(11, 8)]
-    store.agenda.assessed(store.agenda.changed_assets())
+    store.assessment_queue.assessed(store.assessment_queue.changed_assets())
     take(text.format("2022-05-15", 11, 7), replace=True)
-    assert (held(), list(store.agenda.changed_assets())) == ([(11, 7)], ["W-7"])
+    assert (held(), list(store.assessment_queue.changed_assets())) == ([(11, 7)], ["W-7"])
 
 
 def test_a_rejected_row_is_tried_again_with_its_section(config, store, take):

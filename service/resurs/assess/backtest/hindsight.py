@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.special import ndtri
 
-from resurs.assess.backtest.replay import Sighting
+from resurs.assess.backtest.replay import PastForecast
 from resurs.clock import YEAR_DAYS
 from resurs.methods.arrays import Floats
 from resurs.methods.tracks import PLAIN_ERRORS
@@ -32,7 +32,7 @@ class Forecast(NamedTuple):
     low_years: float | None = None
 
 
-def limit_reached(seen: Sequence[Sighting]) -> datetime | None:
+def limit_reached(seen: Sequence[PastForecast]) -> datetime | None:
     """When the readings first passed the limit, by a straight line between those on either side."""
     if _margin(seen[0]) <= 0:
         return seen[0].measured_at
@@ -43,7 +43,7 @@ def limit_reached(seen: Sequence[Sighting]) -> datetime | None:
     return None
 
 
-def to_limit(sighting: Sighting) -> Iterator[Forecast]:
+def to_limit(sighting: PastForecast) -> Iterator[Forecast]:
     """The lives that the assessment gave."""
     match found := sighting.found:
         case Crack(life_years=life):
@@ -63,7 +63,7 @@ def to_limit(sighting: Sighting) -> Iterator[Forecast]:
             yield Forecast("mean trend", found.mean_life_years)
 
 
-def to_last_reading(sighting: Sighting, last: Sighting, asset: Asset) -> Iterator[Forecast]:
+def to_last_reading(sighting: PastForecast, last: PastForecast, asset: Asset) -> Iterator[Forecast]:
     """When each method expected what was last found. There are none unless that is plainly worse."""
     age, errors = _age(sighting), PLAIN_ERRORS * math.sqrt(2)
     match sighting.found, last.found:
@@ -83,7 +83,7 @@ def to_last_reading(sighting: Sighting, last: Sighting, asset: Asset) -> Iterato
             yield Forecast("mean trend", _trends_reach(then, k, sighting.as_of))
 
 
-def _margin(sighting: Sighting) -> float:
+def _margin(sighting: PastForecast) -> float:
     """What is left before the limit, in the subject's own measure. NaN with no limit."""
     match found := sighting.found:
         case Crack(critical_size_mm=limit):
@@ -94,7 +94,7 @@ def _margin(sighting: Sighting) -> float:
             return found.reliability_index - float(ndtri(sighting.gamma))
 
 
-def _age(sighting: Sighting) -> float:
+def _age(sighting: PastForecast) -> float:
     return (sighting.as_of - sighting.measured_at) / YEAR
 
 
@@ -121,7 +121,7 @@ def _growth_method(crack: Crack) -> str:
     return "growth law, with sisters" if crack.sisters else "growth law"
 
 
-def _by_band(sighting: Sighting, crack: Crack, length_mm: float) -> Forecast:
+def _by_band(sighting: PastForecast, crack: Crack, length_mm: float) -> Forecast:
     band, life = sighting.band, crack.life_years
     if band is None or life is None:
         return Forecast(_growth_method(crack), None)

@@ -42,7 +42,7 @@ class Watch(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class PastForecast:
     """A watch as it was first assessed after a new reading."""
 
     as_of: datetime
@@ -56,7 +56,7 @@ class Sighting:
 class Replay:
     dates: list[datetime]
     assets: dict[str, Asset]
-    sightings: dict[Watch, list[Sighting]]
+    sightings: dict[Watch, list[PastForecast]]
     alerts: dict[str, list[list[Alert]]]  # by asset and date
 
 
@@ -100,17 +100,17 @@ def _dates(
     return [from_us(ordered[i]) for i in chosen.tolist()]
 
 
-def _sightings(result: Assessment, cuts: Sequence[Baseline]) -> Iterator[tuple[Watch, Sighting]]:
+def _sightings(result: Assessment, cuts: Sequence[Baseline]) -> Iterator[tuple[Watch, PastForecast]]:
     past = [cut for cut in cuts if cut.time_us <= to_us(result.as_of)]
     replaced = sum(not cut.cracks_only for cut in past)
     bands = {band.point: band for band in result.detail.bands}
     for crack in result.cracks:
         renewed = sum(cut.point is None or fold(cut.point) == fold(crack.point) for cut in past)
-        sighting = Sighting(result.as_of, crack.measured_at, crack, result.gamma, bands.get(crack.point))
+        sighting = PastForecast(result.as_of, crack.measured_at, crack, result.gamma, bands.get(crack.point))
         yield Watch(Subject.CRACK, result.asset, crack.point, renewed, bool(crack.surface)), sighting
     for point in result.detail.points:
-        sighting = Sighting(result.as_of, point.measured_at, point, result.gamma)
+        sighting = PastForecast(result.as_of, point.measured_at, point, result.gamma)
         yield Watch(Subject.WALL, result.asset, point.point, replaced), sighting
     if strength := result.strength:
-        sighting = Sighting(result.as_of, strength.surveyed_at, strength, result.gamma)
+        sighting = PastForecast(result.as_of, strength.surveyed_at, strength, result.gamma)
         yield Watch(Subject.STRENGTH, result.asset, "", replaced), sighting

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from resurs.assess.assessor import watched
 from resurs.assess.backtest.hindsight import YEAR, Forecast, limit_reached, to_last_reading, to_limit
-from resurs.assess.backtest.replay import Replay, Sighting, Subject, Watch, replay
+from resurs.assess.backtest.replay import PastForecast, Replay, Subject, Watch, replay
 from resurs.clock import now
 from resurs.register.assets import Asset
 from resurs.results.assessment import Alert
@@ -57,7 +57,7 @@ def backtest(site: Site, store: Store, names: Sequence[str], max_dates: int) -> 
 
 
 def _trials(
-    watch: Watch, seen: Sequence[Sighting], reached: datetime | None, asset: Asset
+    watch: Watch, seen: Sequence[PastForecast], reached: datetime | None, asset: Asset
 ) -> Iterator[_Trial]:
     end = reached or seen[-1].measured_at
     for sighting in seen:

@@ -23,7 +23,7 @@ class Complaint(NamedTuple):
     row: int | None = None  # among the candidates
 
 
-class Batch:
+class MessageBatch:
     """Some messages as the intake wants them: `candidates`, `refuse` and `unread`. Each is one delivery."""
 
     def __init__(self, reader: Reader, messages: Sequence[Message]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from resurs.settings.mqtt_patterns import JsonPath, Step
+from resurs.settings.mqtt_patterns import JsonPath, PathStep
 
 _LONGEST_KEY = 2000  # too long for a name, and short enough to copy for each value
 
@@ -40,7 +40,7 @@ def look_up(path: JsonPath, shared: int, place: Place) -> Any:
     return node
 
 
-def passed_by(node: Any, step: Step) -> dict[str, Any]:
+def passed_by(node: Any, step: PathStep) -> dict[str, Any]:
     """What a step leaves aside in a node. If it takes many keys, any of them may be a time or a status."""
     many = bool(step.key.captures) or step.key.text == "*"
     if isinstance(node, list):
@@ -76,11 +76,11 @@ def _child(node: Any, key: str) -> Any:
     return node.get(key) if isinstance(node, dict) else None
 
 
-def _match(step: Step, key: str) -> dict[str, str] | None:
+def _match(step: PathStep, key: str) -> dict[str, str] | None:
     return {} if step.key.text == "*" else step.key.match(key[:_LONGEST_KEY])
 
 
-def _children(node: Any, step: Step) -> Iterator[tuple[Any, dict[str, str]]]:
+def _children(node: Any, step: PathStep) -> Iterator[tuple[Any, dict[str, str]]]:
     if not isinstance(node, list if step.in_array else dict):
         return
     if step.optional and step.key.text not in node:

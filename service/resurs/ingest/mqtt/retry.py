@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from resurs.clock import to_us
 from resurs.ingest.intake import Intake, part_of
 from resurs.ingest.mqtt import sensors
-from resurs.ingest.mqtt.batch import Batch
+from resurs.ingest.mqtt.batch import MessageBatch
 from resurs.ingest.mqtt.clocks import ClockWatch
 from resurs.ingest.mqtt.messages import Message, Reader
 from resurs.ingest.mqtt.sparkplug.nodes import Nodes
@@ -67,17 +67,19 @@ def _store_held(
     return _keep(batch, _check(batch, held, intake), rejects, intake, False)
 
 
-def _read_again(rejects: Sequence[KeptReject], settings: Settings, intake: Intake) -> tuple[Batch, _Held]:
+def _read_again(
+    rejects: Sequence[KeptReject], settings: Settings, intake: Intake
+) -> tuple[MessageBatch, _Held]:
     deliveries: dict[Message, int] = {}
     held: _Held = {}
     for reject in rejects:
         delivery = deliveries.setdefault(Message.of_reject(reject), len(deliveries))
         if (time_us := json.loads(reject.context).get("held_us")) is not None:
             held[delivery, time_us] = reject.reason
-    return Batch(Reader(settings, Nodes(intake.store.state), live=False), list(deliveries)), held
+    return MessageBatch(Reader(settings, Nodes(intake.store.state), live=False), list(deliveries)), held
 
 
-def _groups(batch: Batch) -> dict[tuple[int, int], list[int]]:
+def _groups(batch: MessageBatch) -> dict[tuple[int, int], list[int]]:
     """The candidates' rows, by delivery and label."""
     groups = defaultdict(list)
     for row, key in enumerate(
@@ -87,7 +89,7 @@ def _groups(batch: Batch) -> dict[tuple[int, int], list[int]]:
     return groups
 
 
-def _wrongly_timed(batch: Batch, held: _Held, asset: str) -> dict[tuple[int, int], list[int]]:
+def _wrongly_timed(batch: MessageBatch, held: _Held, asset: str) -> dict[tuple[int, int], list[int]]:
     candidates = batch.candidates
     return {
         (delivery, index): rows
@@ -100,7 +102,7 @@ def _wrongly_timed(batch: Batch, held: _Held, asset: str) -> dict[tuple[int, int
     }
 
 
-def _check(batch: Batch, held: _Held, intake: Intake) -> Checked:
+def _check(batch: MessageBatch, held: _Held, intake: Intake) -> Checked:
     candidates = batch.candidates
     checked = intake.validator.check(candidates, intake.clock())
     reasons: dict[int, str] = {}
@@ -116,7 +118,7 @@ def _check(batch: Batch, held: _Held, intake: Intake) -> Checked:
 
 
 def _keep(
-    batch: Batch, checked: Checked, rejects: Sequence[KeptReject], intake: Intake, replace: bool
+    batch: MessageBatch, checked: Checked, rejects: Sequence[KeptReject], intake: Intake, replace: bool
 ) -> Outcome:
     """A fault goes with its reject. One whose message is refused again, in other words, is put back."""
     register, faults = intake.validator.register, SensorFaults(intake.store.database)

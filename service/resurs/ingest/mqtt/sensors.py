@@ -9,7 +9,7 @@ import numpy as np
 
 from resurs.clock import CLOCK_SKEW_US, DAY_US, SECOND_US, YEAR_S
 from resurs.ingest.labels import Label, find_quantity
-from resurs.ingest.mqtt.batch import Batch, Complaint
+from resurs.ingest.mqtt.batch import Complaint, MessageBatch
 from resurs.ingest.validation import is_unset_clock
 from resurs.methods.arrays import Bools
 from resurs.records import Series
@@ -47,7 +47,7 @@ def with_wrong_clocks(series: Iterable[Series], standing: Mapping[str, Sequence[
 class News:
     """What a batch that has been taken tells of the sensors of the register's assets."""
 
-    def __init__(self, batch: Batch, register: Register, now_us: int) -> None:
+    def __init__(self, batch: MessageBatch, register: Register, now_us: int) -> None:
         self._batch = batch
         self._register = register
         self._now_us = now_us
@@ -152,7 +152,7 @@ class News:
         return f"a reading of {candidates.value[row]:g} {unit} was dated {when}, and is left out"
 
 
-def has_wrong_time(batch: Batch, row: int) -> bool:
+def has_wrong_time(batch: MessageBatch, row: int) -> bool:
     """Whether a candidate was held back, or is dated after its arrival or by a clock that was not set."""
     time_us = int(batch.candidates.time_us[row])
     arrived_us = int(batch.arrived_us[batch.candidates.delivery[row]])

@@ -9,7 +9,7 @@ import numpy as np
 from resurs.clock import to_us
 from resurs.ingest.intake import Intake, part_of
 from resurs.ingest.mqtt import sensors
-from resurs.ingest.mqtt.batch import Batch
+from resurs.ingest.mqtt.batch import MessageBatch
 from resurs.ingest.mqtt.clocks import ClockWatch
 from resurs.ingest.mqtt.messages import Message, Reader
 from resurs.ingest.mqtt.sparkplug.nodes import Nodes
@@ -43,7 +43,7 @@ class LiveIntake:
 
     def take(
         self, source: Source, messages: Sequence[Message], failed: Sequence[Reject] = ()
-    ) -> tuple[Batch, Outcome]:
+    ) -> tuple[MessageBatch, Outcome]:
         """After an error the same messages can be taken again, and their readings are not doubled."""
         try:
             return self._take(source, messages, failed)
@@ -54,12 +54,12 @@ class LiveIntake:
 
     def _take(
         self, source: Source, messages: Sequence[Message], failed: Sequence[Reject]
-    ) -> tuple[Batch, Outcome]:
+    ) -> tuple[MessageBatch, Outcome]:
         intake, validator, now = self._intake, self._intake.validator, self._intake.clock()
         if validator.register is not self._register:
             self._register = validator.register
             self._clocks.forget()
-        batch = Batch(self.reader, messages)
+        batch = MessageBatch(self.reader, messages)
         checked = validator.check(batch.candidates, now)
         standing = self._standing(checked.readings.series)
         in_doubt = sensors.with_wrong_clocks(checked.readings.series, standing)
@@ -82,7 +82,7 @@ class LiveIntake:
 
 
 def screened(
-    batch: Batch,
+    batch: MessageBatch,
     checked: Checked,
     clocks: ClockWatch,
     register: Register,

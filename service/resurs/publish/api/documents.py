@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from resurs.records import Event, Quantity, StoredReading
 from resurs.results.assessment import Assessment
 from resurs.results.cracks import Band, Crack
-from resurs.results.history import AlertSpell
+from resurs.results.history import AlertEpisode
 from resurs.results.strength import WallPoint
 from resurs.store.audit import Change
 
@@ -59,7 +59,7 @@ class Forecasts(BaseModel):
 
 
 @dataclass(frozen=True, kw_only=True)
-class NotedAlert(AlertSpell):
+class NotedAlert(AlertEpisode):
     """An alert. `acknowledged` has who is dealing with it as its `author`, and their note as its `reason`."""
 
     acknowledged: Change | None

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from resurs.clock import DAY_US, YEAR_DAYS
+from resurs.publish.asset_view import AssetView
 from resurs.publish.charts import canvas
 from resurs.publish.charts.canvas import BLUE, ORANGE, RED, Chart, Mark, days
-from resurs.publish.dossier import Dossier
 from resurs.records import Quantity
 from resurs.results import wording
 from resurs.results.cracks import Band, Crack
@@ -14,14 +14,14 @@ from resurs.results.cracks import Band, Crack
 _MOST_MARKS = 60
 
 
-def crack_chart(dossier: Dossier, crack: Crack) -> Chart:
-    band = next((band for band in dossier.result.detail.bands if band.point == crack.point), None)
+def crack_chart(asset_view: AssetView, crack: Crack) -> Chart:
+    band = next((band for band in asset_view.result.detail.bands if band.point == crack.point), None)
     quantity = Quantity.CRACK_DEPTH if crack.surface else Quantity.CRACK_LENGTH
     forecast_mm = crack.surface.forecast_depth_mm if crack.surface else crack.forecast_length_mm
 
     def draw(axes: Axes) -> list[Mark]:
         marks = []
-        if read := dossier.days(quantity, crack.point):
+        if read := asset_view.days(quantity, crack.point):
             x, y = read.time_us / DAY_US, read.median if crack.point else read.high
             canvas.readings(axes, x, y, "Readings")
             for row in range(len(x))[-_MOST_MARKS:]:
@@ -33,10 +33,10 @@ def crack_chart(dossier: Dossier, crack: Crack) -> Chart:
         elif crack.critical_size_mm is not None:
             canvas.limit_line(axes, crack.critical_size_mm, f"Critical {_measure(crack)}")
         top = max(axes.dataLim.y1, crack.critical_size_mm or forecast_mm or 0, 0.1)
-        _draw_brown(axes, dossier, crack)
+        _draw_brown(axes, asset_view, crack)
         axes.set_ylim(0, 1.08 * top)
         axes.set_ylabel(f"{_measure(crack).capitalize()}, mm")
-        canvas.time_axis(axes, dossier.result.as_of)
+        canvas.time_axis(axes, asset_view.result.as_of)
         return marks
 
     return canvas.render(f"Crack {crack.point}".strip(), _caption(crack), draw)
@@ -64,10 +64,10 @@ def _draw_band(axes: Axes, band: Band, crack: Crack) -> None:
     )
 
 
-def _draw_brown(axes: Axes, dossier: Dossier, crack: Crack) -> None:
+def _draw_brown(axes: Axes, asset_view: AssetView, crack: Crack) -> None:
     if brown := crack.size_brown:
-        last, now = days([crack.measured_at, dossier.result.as_of])
-        end = max(axes.dataLim.x1, now + dossier.settings.horizon_years * YEAR_DAYS)
+        last, now = days([crack.measured_at, asset_view.result.as_of])
+        end = max(axes.dataLim.x1, now + asset_view.settings.horizon_years * YEAR_DAYS)
         x = np.array([last - (last - axes.dataLim.x0) / 3, end])
         y = brown.level_mm + max(brown.rate_mm_per_year, 0) * (x - last) / YEAR_DAYS  # no crack heals
         axes.plot(x, y, color=ORANGE, linewidth=1.3, linestyle="-.", label="Brown's line")

@@ -6,24 +6,24 @@ from matplotlib.ticker import NullLocator
 
 from resurs.clock import YEAR_DAYS
 from resurs.methods.weibull import Weibull
+from resurs.publish.asset_view import AssetView
 from resurs.publish.charts import canvas
 from resurs.publish.charts.canvas import BLUE, MUTED, Chart, days
-from resurs.publish.dossier import Dossier
 from resurs.publish.survival_chart import draw_survival
 from resurs.results import wording
 
 _LINEAR_YEARS = 12  # longer lives would squeeze the short ones, which matter most
 
 
-def survival_chart(dossier: Dossier) -> Chart | None:
-    result = dossier.result
+def survival_chart(asset_view: AssetView) -> Chart | None:
+    result = asset_view.result
     fleet, curve = result.fleet, result.detail.survival
     if not (fleet and curve):
         return None
 
     def draw(axes: Axes) -> None:
         columns = curve.age_years, curve.probability, curve.low, curve.high
-        bounds = f"{dossier.settings.confidence * 100:g}% bounds"
+        bounds = f"{asset_view.settings.confidence * 100:g}% bounds"
         fit = bound = None
         if law := fleet.weibull:
             fit, bound = _law(law.shape, law.scale_years), _law(law.bound_shape, law.bound_scale_years)
@@ -40,12 +40,12 @@ def _law(shape: float | None, scale: float | None) -> Weibull | None:
     return Weibull(np.asarray(shape), np.asarray(scale)) if shape and scale else None
 
 
-def life_chart(dossier: Dossier) -> Chart | None:
-    results = [*dossier.past, dossier.result]
+def life_chart(asset_view: AssetView) -> Chart | None:
+    results = [*asset_view.past, asset_view.result]
     lives = np.array([result.residual_life_years for result in results], dtype=np.float64)
     if np.isnan(lives).all():
         return None
-    x, low_life = days([result.as_of for result in results]), dossier.settings.low_life_years
+    x, low_life = days([result.as_of for result in results]), asset_view.settings.low_life_years
     top = max(np.nanmax(lives), low_life)
 
     def draw(axes: Axes) -> None:
@@ -65,14 +65,14 @@ def life_chart(dossier: Dossier) -> Chart | None:
         ceiling = 1.15 * max(top, axes.dataLim.y1)
         axes.set_ylim(-0.02 * min(ceiling, 5), ceiling)
         axes.set_ylabel("Residual life, years")
-        canvas.time_axis(axes, dossier.result.as_of)
+        canvas.time_axis(axes, asset_view.result.as_of)
 
-    if not dossier.past:
-        caption = f"There is one estimate so far: {wording.years(dossier.result.residual_life_years)}."
+    if not asset_view.past:
+        caption = f"There is one estimate so far: {wording.years(asset_view.result.residual_life_years)}."
     else:
         how = (
             "Worked out again from what had been read by each date"
-            if dossier.replayed
+            if asset_view.replayed
             else "As assessed then"
         )
         caption = f"{how}. Estimates that were never revised would lie on the countdown."

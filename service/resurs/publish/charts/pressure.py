@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from resurs.clock import DAY_US
+from resurs.publish.asset_view import AssetView
 from resurs.publish.charts.canvas import BLUE, Chart, limit_line, render, time_axis
-from resurs.publish.dossier import Dossier
 from resurs.quantities import Quantity
 
 
-def pressure_chart(dossier: Dossier) -> Chart | None:
+def pressure_chart(asset_view: AssetView) -> Chart | None:
     """Of the sensor that has read highest."""
-    history, result = dossier.history, dossier.result
+    history, result = asset_view.history, asset_view.result
     sensors = [i for i, series in enumerate(history.series) if series.quantity is Quantity.PRESSURE]
     if not sensors:
         return None

@@ -6,9 +6,9 @@ from scipy.special import ndtr, ndtri
 
 from resurs.clock import YEAR_DAYS
 from resurs.methods.arrays import Floats
+from resurs.publish.asset_view import AssetView
 from resurs.publish.charts import canvas
 from resurs.publish.charts.canvas import BLUE, MUTED, RED, TEAL, Chart, days
-from resurs.publish.dossier import Dossier
 from resurs.results import wording
 from resurs.results.strength import Strength, Trend
 
@@ -17,8 +17,8 @@ _BARS_DRAWN = 30
 _INDEX_RANGE = (-4.0, 37.0)  # where 1 − P can be told from 0 and 1
 
 
-def stress_chart(dossier: Dossier) -> Chart | None:
-    result = dossier.result
+def stress_chart(asset_view: AssetView) -> Chart | None:
+    result = asset_view.result
     strength, surveys = result.strength, result.detail.surveys
     if not (strength and surveys):
         return None
@@ -60,9 +60,9 @@ def _along(trend: Trend, x: Floats) -> Floats:
     return np.polyval(trend.coefficients, (x - days([trend.origin])[0]) / YEAR_DAYS)
 
 
-def probability_chart(dossier: Dossier) -> Chart | None:
+def probability_chart(asset_view: AssetView) -> Chart | None:
     """On probability paper, where 0.98 and 1 − 1e-20 can both be read."""
-    result = dossier.result
+    result = asset_view.result
     strength, surveys = result.strength, result.detail.surveys
     if not (strength and surveys):
         return None

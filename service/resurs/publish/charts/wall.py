@@ -10,9 +10,9 @@ from matplotlib.patches import Rectangle
 
 from resurs.clock import DAY_US, YEAR_DAYS
 from resurs.methods.arrays import Floats
+from resurs.publish.asset_view import AssetView, Days
 from resurs.publish.charts import canvas
 from resurs.publish.charts.canvas import BLUE, INK, MUTED, ORANGE, RED, RULE, Chart, Mark, days
-from resurs.publish.dossier import Days, Dossier
 from resurs.quantities import Quantity
 from resurs.results import wording
 from resurs.results.assessment import MAX_LIFE_YEARS
@@ -24,28 +24,30 @@ _MOST_MARKS = 60  # of a point, the newest
 _AHEAD = 3.0  # times the years of readings: a chart that ran further would squeeze them out of sight
 
 
-def wall_charts(dossier: Dossier) -> list[Chart]:
+def wall_charts(asset_view: AssetView) -> list[Chart]:
     """The point that governs in full, and the next worst in small panels."""
-    drawn = _worst_first(dossier)[: 1 + _MOST_GRIDS * _GRID**2]
-    found = ((point, dossier.days(Quantity.THICKNESS, point.point)) for point in drawn)
-    courses = [_Course(dossier, point, read) for point, read in found if read]
+    drawn = _worst_first(asset_view)[: 1 + _MOST_GRIDS * _GRID**2]
+    found = ((point, asset_view.days(Quantity.THICKNESS, point.point)) for point in drawn)
+    courses = [_Course(asset_view, point, read) for point, read in found if read]
     if not courses:
         return []
-    grids = [_grid(dossier, courses[i : i + _GRID**2], i) for i in range(1, len(courses), _GRID**2)]
-    return [_full_chart(dossier, courses[0]), *grids]
+    grids = [_grid(asset_view, courses[i : i + _GRID**2], i) for i in range(1, len(courses), _GRID**2)]
+    return [_full_chart(asset_view, courses[0]), *grids]
 
 
-def _worst_first(dossier: Dossier) -> list[WallPoint]:
-    rows = (row for table in dossier.result.detail.tables if table.mechanism == "wall" for row in table.rows)
+def _worst_first(asset_view: AssetView) -> list[WallPoint]:
+    rows = (
+        row for table in asset_view.result.detail.tables if table.mechanism == "wall" for row in table.rows
+    )
     rank = {row.point: i for i, row in enumerate(rows)}
-    return sorted(dossier.result.detail.points, key=lambda point: rank.get(point.point, len(rank)))
+    return sorted(asset_view.result.detail.points, key=lambda point: rank.get(point.point, len(rank)))
 
 
 @dataclass(frozen=True)
 class _Course:
     """Times are in days since 1970."""
 
-    dossier: Dossier
+    asset_view: AssetView
     point: WallPoint
     read: Days
 
@@ -55,18 +57,18 @@ class _Course:
 
     @cached_property
     def corrected(self) -> tuple[Floats, Floats] | None:
-        found = (one for one in self.dossier.result.detail.corrected if one.point == self.point.point)
+        found = (one for one in self.asset_view.result.detail.corrected if one.point == self.point.point)
         return next(((days(one.time), np.array(one.thickness_mm)) for one in found), None)
 
     @cached_property
     def suspects(self) -> tuple[Floats, Floats]:
         place = Quantity.THICKNESS, self.point.point
-        found = [one for one in self.dossier.result.detail.suspects if (one.quantity, one.point) == place]
+        found = [one for one in self.asset_view.result.detail.suspects if (one.quantity, one.point) == place]
         return days([one.time for one in found]), np.array([one.value for one in found])
 
     @cached_property
     def now(self) -> float:
-        return float(days([self.dossier.result.as_of])[0])
+        return float(days([self.asset_view.result.as_of])[0])
 
     @cached_property
     def end(self) -> float:
@@ -106,7 +108,7 @@ class _Course:
             yield Mark(x[row], y[row], Quantity.THICKNESS, self.point.point, time_us, value)
 
 
-def _full_chart(dossier: Dossier, course: _Course) -> Chart:
+def _full_chart(asset_view: AssetView, course: _Course) -> Chart:
     point = course.point
 
     def draw(axes: Axes) -> Iterator[Mark]:
@@ -126,7 +128,7 @@ def _full_chart(dossier: Dossier, course: _Course) -> Chart:
             canvas.limit_line(axes, point.min_thickness_mm, "Minimum")
         axes.set_ylim(*course.limits)
         axes.set_ylabel("Thickness, mm")
-        canvas.time_axis(axes, dossier.result.as_of)
+        canvas.time_axis(axes, asset_view.result.as_of)
         return course.marks(*course.raw)
 
     return canvas.render(f"Thickness at {wording.point(point.point)}", _caption(point), draw)
@@ -143,7 +145,7 @@ def _caption(point: WallPoint) -> str:
     return f"{caption} The customary life is {wording.years(point.life_years)}."
 
 
-def _grid(dossier: Dossier, courses: Sequence[_Course], first: int) -> Chart:
+def _grid(asset_view: AssetView, courses: Sequence[_Course], first: int) -> Chart:
     """All the panels share one pair of axes, in which each is a unit square: that is far quicker to draw."""
     since, until = min(one.raw[0][0] for one in courses), min(one.end for one in courses)
 
@@ -156,9 +158,8 @@ def _grid(dossier: Dossier, courses: Sequence[_Course], first: int) -> Chart:
 
     ranks = f"{first + 1} to {first + len(courses)}" if len(courses) > 1 else f"{first + 1}"
     years = [np.datetime64(int(day), "D").astype("datetime64[Y]") for day in (since, until)]
-    caption = (
-        f"Number {ranks} of {len(dossier.result.detail.points)}, worst first, each with its last thickness. "
-    )
+    count = len(asset_view.result.detail.points)
+    caption = f"Number {ranks} of {count}, worst first, each with its last thickness. "
     caption += f"Each panel runs from {years[0]} to {years[1]}, and has its own scale of thickness."
     return canvas.render("Thickness at the other points", caption, draw)
 

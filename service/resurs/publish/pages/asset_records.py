@@ -49,6 +49,6 @@ def _is_behind(overview: Overview, result: Assessment, change: Change) -> bool:
     """Whether the result is from before the change. A new one may have come since this one was read."""
     if change.action is Action.ACKNOWLEDGE:
         return False
-    waiting = fold(result.asset) in map(fold, overview.store.agenda.changed_assets())
+    waiting = fold(result.asset) in map(fold, overview.store.assessment_queue.changed_assets())
     newest = overview.store.results.current().get(result.asset)
     return waiting or (newest is not None and newest.as_of != result.as_of)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from resurs.publish.dossier import Dossier
+from resurs.publish.asset_view import AssetView
 from resurs.results import wording
 from resurs.results.figures import number
 
@@ -56,32 +56,34 @@ _WORDS = {
 _POINTS_LISTED = 50
 
 
-def list_inputs(dossier: Dossier) -> dict[str, str]:
+def list_inputs(asset_view: AssetView) -> dict[str, str]:
     """What is stated, or taken from the material, and bears on this result."""
-    result = dossier.result
+    result = asset_view.result
     seconds = result.inputs.get("max_silence_s")
     inputs = {
         "Kind": result.kind,
         "In service since": str(result.inputs.get("in_service", "")).partition("T")[0],
         "Required probability γ": f"{result.gamma:g}",
-        **_worded(dossier, result.inputs),
+        **_worded(asset_view, result.inputs),
         "Longest silence": seconds and wording.duration(float(seconds)),
-        "Confidence": (result.fleet or result.extension) and f"{dossier.settings.confidence:g}",
+        "Confidence": (result.fleet or result.extension) and f"{asset_view.settings.confidence:g}",
     }
     return {name: str(text) for name, text in inputs.items() if text}
 
 
-def list_point_inputs(dossier: Dossier) -> dict[str, str]:
+def list_point_inputs(asset_view: AssetView) -> dict[str, str]:
     """For each point that differs from its asset, in what it does."""
-    worded = ((point, _worded(dossier, own)) for point, own in dossier.result.detail.point_inputs.items())
+    worded = (
+        (point, _worded(asset_view, own)) for point, own in asset_view.result.detail.point_inputs.items()
+    )
     lines = [(point, "; ".join(map(" ".join, own.items()))) for point, own in worded if own]
     if more := len(lines[_POINTS_LISTED:]):
         lines[_POINTS_LISTED:] = [(f"{more} more", "See the JSON.")]
     return dict(lines)
 
 
-def _worded(dossier: Dossier, inputs: Mapping[str, float | str]) -> dict[str, str]:
-    result = dossier.result
+def _worded(asset_view: AssetView, inputs: Mapping[str, float | str]) -> dict[str, str]:
+    result = asset_view.result
     numbers = _NUMBERS | (_OF_WALLS if result.wall else {}) | (_OF_CRACKS if result.cracks else {})
     return {name: str(inputs[key]) for key, name in _WORDS.items() if key in inputs} | {
         name: f"{number(float(inputs[key]))} {unit}".strip()

@@ -7,7 +7,7 @@ from hashlib import sha256
 
 from markupsafe import Markup
 
-from resurs.publish.dossier import Dossier
+from resurs.publish.asset_view import AssetView
 from resurs.publish.pages.inputs import list_inputs, list_point_inputs
 from resurs.publish.pages.rendering import render, static
 from resurs.publish.pages.verdict import extension_verdict, verdict
@@ -17,25 +17,25 @@ from resurs.results.assessment import Assessment
 _STEM_LENGTH = 50  # characters of up to four bytes, in a file name of at most 255
 
 
-def asset_values(dossier: Dossier, *, pending: bool = False) -> dict[str, object]:
+def asset_values(asset_view: AssetView, *, pending: bool = False) -> dict[str, object]:
     """What an asset's page and its report both show."""
     from resurs.publish.charts import draw_charts
 
     return {
-        "dossier": dossier,
-        "result": dossier.result,
-        "verdict": verdict(dossier.result, pending=pending),
-        "extension": extension_verdict(dossier.result),
-        "charts": draw_charts(dossier),
-        "inputs": list_inputs(dossier),
-        "point_inputs": list_point_inputs(dossier),
+        "asset_view": asset_view,
+        "result": asset_view.result,
+        "verdict": verdict(asset_view.result, pending=pending),
+        "extension": extension_verdict(asset_view.result),
+        "charts": draw_charts(asset_view),
+        "inputs": list_inputs(asset_view),
+        "point_inputs": list_point_inputs(asset_view),
         "figures": figures,
         "pending": pending,
     }
 
 
-def render_report(dossier: Dossier, warnings: Sequence[str] = (), *, pending: bool = False) -> str:
-    values = asset_values(dossier, pending=pending)
+def render_report(asset_view: AssetView, warnings: Sequence[str] = (), *, pending: bool = False) -> str:
+    values = asset_values(asset_view, pending=pending)
     return render("report.html", **values, warnings=warnings, style=Markup(_style()), policy=report_policy())
 
 

@@ -9,7 +9,7 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
 
 from resurs.publish.api.queries import Name
-from resurs.publish.dossier import Dossier
+from resurs.publish.asset_view import AssetView
 from resurs.publish.overview import CurrentOverview, Overview
 from resurs.publish.pages.asset_records import AssetQuery, records_of
 from resurs.publish.pages.fleet import Filters, view_fleet
@@ -40,19 +40,19 @@ def fleet(overview: CurrentOverview, filters: Annotated[Filters, Query()]) -> st
 
 @router.get("/asset")
 def asset(overview: CurrentOverview, query: Annotated[AssetQuery, Query()]) -> str:
-    dossier = _dossier(overview, query.id)
-    values = asset_values(dossier, pending=overview.is_pending(dossier.result.asset))
-    return page("asset.html", overview, **values | records_of(overview, dossier.result, query))
+    asset_view = _asset_view(overview, query.id)
+    values = asset_values(asset_view, pending=overview.is_pending(asset_view.result.asset))
+    return page("asset.html", overview, **values | records_of(overview, asset_view.result, query))
 
 
 @router.get("/report")
 def report(overview: CurrentOverview, name: AssetId, download: bool = False) -> HTMLResponse:
-    dossier = _dossier(overview, name)
-    text = render_report(dossier, overview.warnings, pending=overview.is_pending(dossier.result.asset))
+    asset_view = _asset_view(overview, name)
+    text = render_report(asset_view, overview.warnings, pending=overview.is_pending(asset_view.result.asset))
     disposition = "attachment" if download else "inline"
     headers = {
         "Content-Security-Policy": f"{report_policy()}; frame-ancestors 'none'",
-        "Content-Disposition": f"{disposition}; filename*=UTF-8''{quote(report_name(dossier.result))}",
+        "Content-Disposition": f"{disposition}; filename*=UTF-8''{quote(report_name(asset_view.result))}",
     }
     return HTMLResponse(text, headers=headers)
 
@@ -106,5 +106,5 @@ def error_page(status: int, message: str, headers: Mapping[str, str] | None) -> 
     return HTMLResponse(text, status, headers)
 
 
-def _dossier(overview: Overview, name: str) -> Dossier:
-    return Dossier.gather(overview.site, overview.store, overview.detailed(name))
+def _asset_view(overview: Overview, name: str) -> AssetView:
+    return AssetView.gather(overview.site, overview.store, overview.detailed(name))

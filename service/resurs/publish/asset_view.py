@@ -11,7 +11,7 @@ from resurs.register.service_record import baselines, standing_events
 from resurs.results.assessment import Assessment
 from resurs.results.cracks import Crack
 from resurs.results.flat import crack_urgency
-from resurs.results.history import AlertSpell
+from resurs.results.history import AlertEpisode
 from resurs.settings import AssessSettings
 from resurs.site import Site
 from resurs.store import Store
@@ -30,14 +30,14 @@ class Days(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Dossier:
+class AssetView:
     """Nothing in it is later than the result's `as_of`."""
 
     result: Assessment  # with its detail
     settings: AssessSettings
     history: History  # the readings that count
     events: Sequence[Event]  # newest first, with those that were withdrawn
-    alerts: Sequence[AlertSpell]  # newest first
+    alerts: Sequence[AlertEpisode]  # newest first
     past: Sequence[Assessment]  # oldest first
     replayed: bool = False  # `past` was worked out afterwards, and is not what the service said then
 
@@ -69,7 +69,7 @@ class Dossier:
         return None
 
 
-def _as_known(spells: Sequence[AlertSpell], as_of: datetime) -> list[AlertSpell]:
+def _as_known(spells: Sequence[AlertEpisode], as_of: datetime) -> list[AlertEpisode]:
     return [
         replace(spell, cleared=None) if spell.cleared and spell.cleared > as_of else spell
         for spell in spells

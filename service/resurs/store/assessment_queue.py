@@ -45,7 +45,7 @@ def mark_series(connection: Connection, series_ids: Ints, *, routine: bool) -> N
         mark_assets(connection, owners, routine=routine)
 
 
-class Agenda:
+class AssessmentQueue:
     def __init__(self, database: Database) -> None:
         self._database = database
 
