@@ -27,7 +27,8 @@ print(json.dumps(shown))
 
 def test_a_row_and_a_module_reach_the_verdict_the_json_the_metrics_and_the_page(tmp_path):
     guide = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
-    row, module, line = re.findall(r"```python\n(.*?)```", guide, re.DOTALL)
+    steps = guide.partition("### Adding a quantity")[2].partition("\n## ")[0]
+    row, module, line = re.findall(r"```(?:python|text)\n(.*?)```", steps, re.DOTALL)
     source = shutil.copytree(ROOT / "service/resurs", tmp_path / "resurs")
     (source / "assess/coating.py").write_text(module, encoding="utf-8")
     for file, before, text in (
