@@ -61,7 +61,7 @@ class Lease(ABC):
 
 
 class Database(ABC):
-    """Writers take turns, so a writer may read, decide and write with nobody in between."""
+    """A writer may read, decide and write with nobody in between. locks.py says how."""
 
     name: str  # for messages: it holds no password
     engine: Engine
@@ -73,9 +73,12 @@ class Database(ABC):
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        """A transaction that is on disk when the block ends."""
-        with self.translating(), self._joining() or self._writing() as connection:
+    def writing(self, *, shared: bool = False) -> Iterator[Connection]:
+        """A transaction that is on disk when the block ends.
+
+        It has the store to itself, unless it is `shared`: then it must take the locks of locks.py.
+        """
+        with self.translating(), self._joining() or self._writing(shared) as connection:
             if check := fence.get():
                 check(connection)
             yield connection
@@ -120,7 +123,7 @@ class Database(ABC):
     def _reading(self) -> AbstractContextManager[Connection]: ...
 
     @abstractmethod
-    def _writing(self) -> AbstractContextManager[Connection]: ...
+    def _writing(self, shared: bool) -> AbstractContextManager[Connection]: ...
 
     @abstractmethod
     def _scan_statement(self, scan: Scan, spans: Spans) -> tuple[str, tuple[str, ...]]: ...

@@ -79,14 +79,14 @@ class Postgres(Database):
             yield connection.execution_options(isolation_level="REPEATABLE READ")
 
     @contextmanager
-    def _writing(self) -> Iterator[Connection]:
+    def _writing(self, shared: bool) -> Iterator[Connection]:
         with (
             self.engine.connect().execution_options(isolation_level="READ COMMITTED") as connection,
             connection.begin(),
         ):
             connection.exec_driver_sql(
                 f"SET LOCAL lock_timeout = {self._patience_ms}; SET LOCAL synchronous_commit = on; "
-                f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
+                f"SELECT pg_advisory_xact_lock{'_shared' if shared else ''}({_WRITER_LOCK})"
             )
             yield connection
 

@@ -77,7 +77,7 @@ class SQLite(Database):
             yield connection
 
     @contextmanager
-    def _writing(self) -> Iterator[Connection]:
+    def _writing(self, shared: bool) -> Iterator[Connection]:
         deadline = time.monotonic() + self._patience_s
         if not self._turn.acquire(timeout=self._patience_s):
             raise self.unavailable("database is locked")
