@@ -1,6 +1,8 @@
 """Every field of a message has a role, is harmless, or has the message refused."""
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.support.mqtt import Feed, faults_in, read
 
@@ -109,7 +111,6 @@ def test_fields_go_with_the_value_that_they_name():
         {"valid": False},
         {"errorCode": 17},
         {"diag": {"state": "no echo"}},
-        {"result": "Invalid reading"},
         {"couplant_ok": 0},
         {"wall_status": "fault"},
         {"calibration_valid": False},
@@ -119,6 +120,14 @@ def test_a_status_that_is_not_good_is_a_reject(route, fields):
     rows, [reason] = route({"time": TEN, "value": 9.6} | fields)
     assert not rows
     assert "status" in reason
+
+
+@either
+def test_a_bad_word_under_another_name_is_asked_about_and_costs_no_reading(route):
+    rows, [reason] = route({"time": TEN, "value": 9.6, "result": "Invalid reading"})
+    assert rows == [("p1", TEN, 9.6)]
+    assert "looks like a bad status" in reason
+    assert not route({"time": TEN, "value": 9.6, "result": "Invalid reading", "valid": False})[0]
 
 
 def test_opc_ua_gives_no_status_where_it_is_good():
@@ -171,9 +180,10 @@ def test_what_devices_usually_add_is_harmless(route):
     [
         {"status": 1, "state": "sleep", "quality": 87, "flags": 4, "health": 98, "ntp_status": "synced"},
         {"status": "no alarm", "last_error": "timeout", "error_pct": 1, "heater_status": False},
-        {"extra": 1, "vbus": 5.0, "sats": 7, "hum": 12.0, "accel": {"x": 0.01, "z": 9.81}, "position": 2.5},
-        {"min": 9.5, "max": 12, "thickness_in": 0.378, "wall_loss": 0.4, "age_min": 3},
+        {"extra": 0, "vbus": 5.0, "sats": 7, "hum": 12.0, "accel": {"x": 0.01, "z": 9.81}, "position": 2.5},
+        {"min": 9.5, "max": 12, "thickness_in": 0.378, "wall_loss": 0.4, "reading_id": 3},
         {"run_time": 1500, "time_zone": "UTC", "time_synced": False, "app": "1.2.10", "lot": 20230115},
+        {"inlet_bar": 6, "aux": {"value": 3.6, "unit": "V"}, "cell": "3.6 V", "valve": 1, "gap_cm": 2},
         {"process_unit": "CDU-1", "compensation": "temperature"},
     ],
 )
@@ -195,6 +205,11 @@ def test_fields_that_say_nothing_against_the_value_cost_no_reading_and_no_alert(
             {"readings": [9.7, 6.1]},
             {"wall": {"a": 6.1}},
             {"crack": 12},
+            {"t": 6},
+            {"wall_at_valve": 6},
+            {"device_reading": 6},
+            {"elbow_c": 6},
+            {"aux": 240, "aux_unit": "mil"},
         ),
     ],
 )
@@ -202,6 +217,53 @@ def test_a_worse_reading_beside_the_value_is_not_passed_over(fields):
     rows, [reason] = standard({"time": TEN, "value": 9.6} | fields)
     assert rows == [("p1", TEN, 9.6)]
     assert "could be a reading too" in reason
+
+
+NAMES = st.sampled_from(
+    ["extra", "n", "sample", "x", "Restwand", "épaisseur", "aux.b", "north", "r2", "замер"]
+)
+NAMES |= st.text("jqxz", min_size=3, max_size=8)
+FORMS = st.sampled_from(
+    [
+        lambda mm: mm,
+        str,
+        lambda mm: f"{mm} mm".replace(".", ","),
+        lambda mm: f"{mm / 25.4:.5f} in",
+        lambda mm: [mm],
+        lambda mm: {"inner": mm},
+    ]
+)
+THIN = st.integers(1, 9) | st.integers(1, 900).map(lambda hundredths: hundredths / 100)
+
+
+@settings(max_examples=40)
+@given(NAMES, FORMS, THIN, st.booleans())
+def test_no_worse_number_under_an_unknown_name_passes_and_the_value_is_never_lost(name, form, mm, in_array):
+    def sent(quantity, value, other):
+        item = {"time": TEN, "value": value, name: form(other)}
+        rows, reasons = read([item] if in_array else item, f"resurs/N2-101/{quantity}")
+        assert [row[-1] for row in rows] == [value]
+        return len(reasons)
+
+    assert (sent("thickness", 9.6, mm), sent("thickness", mm, 9.6)) == (1, 0)
+    assert (sent("crack_length", mm, 9.6), sent("crack_length", 9.6, mm)) == (1, 0)
+    assert mapped({"time": TEN, "value": 9.6, name: form(mm)}) == ([("p1", TEN, 9.6)], [])
+
+
+@either
+@settings(max_examples=20)
+@given(
+    NAMES | st.just("id"), st.sampled_from([(1, 2, 3), (0, 1, 2), (1, 2, 1), "abc", (10.5, 11.5, 12.5)]), THIN
+)
+def test_numbered_shots_are_one_point_unless_their_median_would_hide_one(route, name, marks, thin):
+    def shots(*values):
+        pairs = zip(marks, values, strict=True)
+        return route([{"time": TEN, "value": value, name: mark} for mark, value in pairs])
+
+    assert shots(9.6, 9.7, 9.5) == ([("p1", TEN, value) for value in (9.6, 9.7, 9.5)], [])
+    rows, [reason] = shots(9.6, thin, 9.5)
+    assert not rows
+    assert "tells apart" in reason
 
 
 @pytest.mark.parametrize("mapping", [[], [WALL | {"topic": "resurs/{asset}/#"}]])

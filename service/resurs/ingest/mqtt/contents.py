@@ -1,5 +1,6 @@
 """What a field's content could be, whatever its name: a time, a unit or a reading."""
 
+import math
 import re
 from functools import lru_cache
 from typing import Any
@@ -16,6 +17,7 @@ _LEAST_TIME = 10**7  # as a number; a date such as 20240515 is the shortest
 _LONGEST = 40  # characters of a unit or a time
 _SCATTER = 0.05  # between two readings of one spot
 _VERSION = re.compile(r"\d{1,2}\.\d{1,2}\.\d{1,2}(?<!\d\d\.\d\d\.\d\d)")  # 1.2.10, and not 15.05.24
+_AMOUNT = re.compile(r"\s*([0-9]*[.,]?[0-9]+)\s*([^\s\d.,]*)\s*")
 _NO_ASSETS = Register()
 
 
@@ -25,8 +27,13 @@ def as_number(value: Any) -> float | None:
     return None
 
 
-def is_fractional(value: Any) -> bool:
-    return (number := as_number(value)) is not None and not number.is_integer()
+def as_amount(value: Any) -> tuple[float, str]:
+    """A number, or a text such as "6,1 mm", and its unit or "". The number is NaN for anything else."""
+    if (number := as_number(value)) is not None:
+        return number, ""
+    if isinstance(value, str) and (match := _AMOUNT.fullmatch(value[: _LONGEST + 1])):
+        return float(match[1].replace(",", ".")), match[2]
+    return math.nan, ""
 
 
 def is_small_number(value: Any) -> bool:
@@ -43,7 +50,7 @@ def is_a_time(value: Any) -> bool:
 def is_spread(key: str, value: Any) -> bool:
     """error = 0.05 is a gauge's accuracy, and no code."""
     words = words_of(key)
-    measured = is_fractional(value) or words[-1:] in (("pct",), ("mm",))
+    measured = (as_number(value) or 0) % 1 > 0 or words[-1:] in (("pct",), ("mm",))
     return measured and not {"error", "err"}.isdisjoint(words)
 
 
@@ -69,23 +76,6 @@ def changes(label: Label, text: str) -> bool:
 
 def size_of(label: Label, text: str) -> float:
     return _meaning(label.quantity, text[:_LONGEST]).size
-
-
-def resembles(content: Any, value: float) -> bool:
-    """Whether it has decimals, as counts and codes have not, and is within a factor of two of `value`."""
-    return is_fractional(content) and value / 2 <= float(content) <= 2 * value
-
-
-def is_worse(key: str, content: Any, label: Label, value: float) -> bool:
-    """Whether a reading beside `value` is of another quantity, or is a thinner wall or more of the rest."""
-    number, quantity, words = as_number(content), find_quantity(label.quantity), words_of(key)
-    if number is None or quantity is None or not number > 0:
-        return False
-    if (named := set(filter(None, map(find_quantity, words)))) and quantity not in named:
-        return True
-    if words and is_unit_of(label, words[-1]):  # as in min_mils
-        number *= size_of(label, words[-1]) / size_of(label, label.unit)
-    return differ(number, value) and (number < value) == (quantity is Quantity.THICKNESS)
 
 
 def differ(one: float, other: float) -> bool:

@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from resurs.ingest.labels import find_quantity
-from resurs.ingest.mqtt.contents import is_any_unit
 from resurs.ingest.statuses import STATUS_WORDS, word_set, words_of
 from resurs.quantities import Quantity
 
@@ -46,7 +45,10 @@ _PLACE = word_set(
     "point points channel ch chan position pos location loc spot cml tml probe sensor gauge transducer "
     "element clock angle side zone row col column точка канал датчик"
 )
-_IDENTITY = word_set("id uid no nr num number name label tag key type kind model device lot batch номер")
+_IDENTITY = word_set(
+    "id uid no nr num number name label tag key type kind model device lot batch devid deviceid sensorid "
+    "msgid номер"
+)
 _LETTERS = {"t": Role.TIME, "u": Role.UNIT, "q": Role.STATUS}  # only as a whole name
 # What a device tells of itself and its surroundings, and figures that are not measurements of the pipe.
 _HARMLESS = word_set(
@@ -61,7 +63,8 @@ _HARMLESS = word_set(
     "expires due nominal design limit threshold alarm target allowance required tmin diameter od previous "
     "prev next baseline loss accuracy precision resolution uncertainty tolerance sd std stddev sigma "
     "variance confidence rate note notes comment comments description remark operator inspector user site "
-    "vendor manufacturer signal mode uuid shot hops ttl nom батарея заряд примечание"
+    "vendor manufacturer signal mode uuid shot hops ttl nom батарея заряд примечание "
+    "ma dbm csq sats satellites hdop pkt packet packets retry priority tz offset averages echoes coords"
 )
 _PARTS = word_set("valve pump port link supply heater door relay site")  # which a point may be named after
 _OCCASIONS = word_set("alarm site")  # their time may be the reading's
@@ -69,10 +72,9 @@ _READING = word_set(
     "value values val reading readings measured actual min minimum max maximum remaining thinnest lowest "
     "deepest peak pit depth thk wt mm мин макс"
 )
-_PROBES = word_set("ch chan channel sensor probe gauge point канал датчик")
 _KINDS = word_set("type kind name measurement metric parameter variable тип")
 # These say what they are, and no verdict turns on one number of theirs.
-_CONDITIONS = (Quantity.TEMPERATURE, Quantity.PRESSURE, Quantity.CYCLES)
+CONDITIONS = (Quantity.TEMPERATURE, Quantity.PRESSURE, Quantity.CYCLES)
 
 
 @lru_cache(maxsize=4096)
@@ -86,7 +88,7 @@ def field_name(key: str) -> FieldName:
         return FieldName(Role.TRANSIT_TIME, frozenset())
     if named & STATUS_WORDS and named & _HARMLESS <= _OF_THE_GAUGE and named != {"signal", "quality"}:
         named -= _OF_THE_GAUGE
-    if (named - _OCCASIONS if named & _TIME else named) & _HARMLESS or named >= {"last", "error"}:
+    if _without_whose(named) & _HARMLESS or named >= {"last", "error"}:
         return FieldName(Role.HARMLESS, frozenset())
     subject = named - _PLAIN
     if named & STATUS_WORDS:
@@ -97,15 +99,29 @@ def field_name(key: str) -> FieldName:
         return FieldName(Role.TRANSIT_TIME, subject - _TRANSIT - _TIME)
     if named & _TIME or (words[-1:] == ("at",) and not subject):
         return FieldName(Role.TIME, subject - _TIME)
-    return FieldName(_other_role(named), subject)
+    return FieldName(_other_role(words), subject)
 
 
-def _other_role(named: Words) -> Role:
-    if any(find_quantity(word) in _CONDITIONS for word in named):
+def _without_whose(named: Words) -> Words:
+    """Without the words that only say whose time or reading it is, as in alarm_time and wall_at_valve."""
+    if named & _TIME:
+        return named - _OCCASIONS
+    return named - _PARTS if _names_a_reading(named) and named.isdisjoint(STATUS_WORDS) else named
+
+
+def _names_a_reading(named: Words) -> bool:
+    return bool(named & _READING) or any(word.isdigit() or find_quantity(word) for word in named)
+
+
+def _other_role(words: tuple[str, ...]) -> Role:
+    named = frozenset(words)
+    if any(find_quantity(word) in CONDITIONS for word in named):
         return Role.HARMLESS
     if named & _PLACE and named <= _PLACE | _IDENTITY:
         return Role.PLACE
-    return Role.IDENTITY if named & _IDENTITY else Role.UNKNOWN
+    # The last word decides between reading_id and device_reading.
+    telling = words[-1:] if _names_a_reading(named) else words
+    return Role.UNKNOWN if _IDENTITY.isdisjoint(telling) else Role.IDENTITY
 
 
 def is_aside(name: str, *, wholly: bool) -> bool:
@@ -116,17 +132,6 @@ def is_aside(name: str, *, wholly: bool) -> bool:
     words = set(words_of(name[:200]))
     rest = (word for word in words - (_HARMLESS - _PARTS) - _PLAIN - {"level"} if not find_quantity(word))
     return bool(words & _HARMLESS) and not (wholly and any(rest))
-
-
-def names_a_reading(key: str) -> bool:
-    """Whether a field is named as a measurement of the pipe is: wall_2, min_reading, value2 or ch2."""
-    words = set(words_of(key))
-    if any(map(find_quantity, words)):
-        return True
-    numbered = any(map(str.isdigit, words))
-    telling = _READING | _PROBES if numbered else _READING
-    rest = (word for word in words - telling - _PLAIN if not word.isdigit() and not is_any_unit(word))
-    return bool(words & telling) and not any(rest)
 
 
 def names_the_kind(key: str) -> bool:

@@ -10,8 +10,9 @@ from resurs.ingest.labels import Label
 from resurs.ingest.mqtt import contents, payloads, senml
 from resurs.ingest.mqtt.field_names import words_for
 from resurs.ingest.mqtt.findings import NOBODY, Fault, Findings, Found
+from resurs.ingest.mqtt.hidden_readings import check_told_apart
 from resurs.ingest.mqtt.json_paths import Place, items, look_up, passed_by, walk
-from resurs.ingest.mqtt.other_fields import Holder, Rules, Surroundings, check_told_apart, marks_of
+from resurs.ingest.mqtt.other_fields import Holder, Rules, Surroundings, marks_of
 from resurs.ingest.mqtt.payloads import Times, shown
 from resurs.settings.mqtt_mapping import NAMES, MessageMapping, PayloadOptions
 from resurs.settings.mqtt_patterns import JsonPath
@@ -84,7 +85,7 @@ class MappedRoute:
             try:
                 label = Label(*(self._name(role, place, names) for role in NAMES))
                 around = self._holders(place, holders)
-                found = self._reading(label, place, beside, around)
+                found = self._reading(label, place, beside, around, findings)
                 by_label[label].append((found, around))
             except ValueError as error:
                 findings.faults.append(Fault(str(error), label))
@@ -170,7 +171,9 @@ class MappedRoute:
             holders.append(known[depth, id(node)])
         return holders[::-1]
 
-    def _reading(self, label: Label, place: Place, beside: Surroundings, holders: list[Holder]) -> Found:
+    def _reading(
+        self, label: Label, place: Place, beside: Surroundings, holders: list[Holder], findings: Findings
+    ) -> Found:
         keys, mapping = self._keys, self._mapping
         if keys.status_field:
             key = keys.status_field.text.replace("{", "").replace("}", "")
@@ -178,17 +181,21 @@ class MappedRoute:
         time = mapping.field(keys.time_field, place) if keys.time_field else None
         if time is None and keys.time_field and not keys.time_optional:
             raise ValueError(f"there is nothing at time_field {keys.time_field.text!r}")
+        doubt = None
         if any(holder.fields for holder in holders):
             captures = (place.captured[name][:100] for name in keys.value_field.captures)
             own = words_for(label.quantity, " ".join((mapping.own_words, *captures)))
             named = mapping.named(place)
-            beside.check_status(holders, own, named)
+            doubt = beside.check_status(holders, own, named)
             if time is None:
                 time = beside.time(holders, own, named, strict=False)
             if not label.unit:
                 label = self._with_unit(label, beside.unit(holders, own, named, label))
         value = payloads.number(place.node) * keys.scale + keys.offset
-        return label, None if time is None else mapping.times.read(time), value
+        time_us = None if time is None else mapping.times.read(time)
+        if doubt:
+            findings.faults.append(Fault(doubt, label))
+        return label, time_us, value
 
     def _with_unit(self, label: Label, unit: str) -> Label:
         """With the sender's unit, unless `scale` is there to convert it."""
@@ -218,7 +225,8 @@ class MappedRoute:
         times = {
             holder: found[1] for found, holders in readings for holder in holders if holder not in common
         }
-        check_told_apart((time_us, holder.fields) for holder, time_us in times.items())
+        others = ((time_us, holder.fields) for holder, time_us in times.items())
+        check_told_apart((found for found, _ in readings), others)
 
 
 def _is_among(field: Any, values: tuple[Any, ...]) -> bool:

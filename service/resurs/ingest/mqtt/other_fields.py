@@ -9,12 +9,12 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fnmatch import translate
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from resurs.ingest.labels import Label, find_quantity
 from resurs.ingest.mqtt import contents
-from resurs.ingest.mqtt.field_names import FieldName, Role, Words, field_name, names_a_reading, names_the_kind
+from resurs.ingest.mqtt.field_names import FieldName, Role, Words, field_name, names_the_kind
 from resurs.ingest.mqtt.findings import Found, Mark
 from resurs.ingest.mqtt.payloads import shown
 from resurs.ingest.statuses import is_bad, is_good, says_bad
@@ -62,8 +62,7 @@ class Rules:
     def _place_if_idle(self, key: str, content: str | int) -> list[Field] | None:
         holder = Holder({key: content}, self)
         names_it = key.lower() in ("asset", "quantity", "point", "points") or find_quantity(str(content))
-        reading = names_a_reading(key) or contents.is_fractional(content)
-        return None if names_it or reading or any(map(holder.telling, Role)) else holder.places
+        return None if names_it or holder.numbers or any(map(holder.telling, Role)) else holder.places
 
     def fields_in(self, node: Any, key: str = "", listed: bool = False) -> Iterator[Field]:
         """All that lie in a node, at any depth, but for the empty, the harmless and the ignored."""
@@ -125,6 +124,12 @@ class Holder:
         return places_among(self.fields)
 
     @cached_property
+    def numbers(self) -> list[Field]:
+        """Those above zero whose names do not say what they are. Beside a time, t may be a thickness."""
+        unnamed = (f for f in self.fields if f.name.role is Role.UNKNOWN or f.key.lower() == "t")
+        return [field for field in unnamed if contents.as_amount(field.value)[0] > 0]
+
+    @cached_property
     def _telling(self) -> dict[Role, _Subjects]:
         found: dict[Role, list[Field]] = defaultdict(list)
         for field in self.fields:
@@ -158,12 +163,17 @@ class Surroundings:
         self._rules = rules
         self._unclaimed: dict[_Subjects, list[Field]] = {}
 
-    def check_status(self, holders: Sequence[Holder], own: Words, named: Collection[str]) -> None:
-        """`own` has the words that name the value, and `named` the keys that the route reads itself."""
-        for fields in self._bearing(Role.STATUS, holders, own, named):
-            self._rules.check_status(fields[0].key, fields[0].value)
-            if fields[0].name.role is not Role.STATUS:
-                raise ValueError(f"{fields[0]} looks like a bad status. {SETTLE}")
+    def check_status(self, holders: Sequence[Holder], own: Words, named: Collection[str]) -> str | None:
+        """Refuses a bad status, and gives a question about a field of another name that reads like one.
+
+        `own` has the words that name the value, and `named` the keys that the route reads itself.
+        """
+        question = None
+        for field in chain.from_iterable(self._bearing(Role.STATUS, holders, own, named)):
+            if field.name.role is Role.STATUS:
+                self._rules.check_status(field.key, field.value)
+            question = question or f"the value was read, but {field} looks like a bad status. {SETTLE}"
+        return question
 
     def time(self, holders: Sequence[Holder], own: Words, named: Collection[str], *, strict: bool) -> Any:
         """The time of a value that has none where it was looked for. Unless `strict`, an uptime is none."""
@@ -225,26 +235,6 @@ class Surroundings:
         return {word for field in values for word in field.name.subject}
 
 
-def check_told_apart(readings: Iterable[tuple[int | None, Sequence[Field]]]) -> None:
-    """Readings of one point, each with its time and other fields, must not differ in where they were taken.
-
-    A field that names a place tells any two apart. Any other text or whole number does so at one time.
-    """
-    seen: dict[tuple[str, int | None], Field] = {}
-    for time_us, fields in readings:
-        for field in fields:
-            role = field.name.role
-            if role is Role.PLACE or (
-                role in (Role.IDENTITY, Role.UNKNOWN) and type(field.value) is not float
-            ):
-                first = seen.setdefault((field.key, None if role is Role.PLACE else time_us), field)
-                if first.value != field.value and not field.listed:
-                    raise ValueError(
-                        f"{first} or {shown(field.value)} tells apart readings that would share one point. "
-                        f"If it names the point, name it 'point', or give point_field in a mapping. {SETTLE}"
-                    )
-
-
 def places_among(fields: Iterable[Field]) -> list[Field]:
     """Those that may say which of a device's probes took a reading."""
     places = (f for f in fields if f.name.role is Role.PLACE and type(f.value) in (int, str) and not f.listed)
@@ -267,20 +257,3 @@ def check_quantity(fields: Iterable[Field], label: Label) -> None:
             and named is not find_quantity(label.quantity)
         ):
             raise ValueError(f"{field} names another quantity than the topic's. {SETTLE}")
-
-
-def unread_reading(fields: Iterable[Field], label: Label, value: float) -> str | None:
-    """A question about the first field that would be worse news than `value`, if it is a reading.
-
-    Its name must be a reading's, or else say nothing while its number looks like one.
-    """
-    for field in fields:
-        role = field.name.role
-        named = role in (Role.UNKNOWN, Role.PLACE) and names_a_reading(field.key)
-        alike = role is Role.UNKNOWN and contents.resembles(field.value, value)
-        if (named or alike) and contents.is_worse(field.key, field.value, label, value):
-            return (
-                f"the value was read, but not {field}, which could be a reading too. "
-                f"If it is, send it as one, or add a mapping. {SETTLE}"
-            )
-    return None

@@ -2,23 +2,22 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from resurs.ingest.labels import Label, find_quantity
 from resurs.ingest.mqtt import contents, payloads, senml
 from resurs.ingest.mqtt.field_names import FieldName, Role, field_name, is_aside, words_for
 from resurs.ingest.mqtt.findings import Fault, Findings, Found
+from resurs.ingest.mqtt.hidden_readings import check_told_apart, numbering_of, unread_reading
 from resurs.ingest.mqtt.other_fields import (
     Field,
     Holder,
     Rules,
     Surroundings,
     check_quantity,
-    check_told_apart,
     marks_of,
     places_among,
-    unread_reading,
 )
 from resurs.ingest.mqtt.payloads import Times, shown
 from resurs.register.names import fold
@@ -51,7 +50,7 @@ class StandardRoute:
             return
         try:
             others: list[Field] = []
-            findings.found.append(found := self._reading(document, self._label, others, findings, lone=True))
+            findings.found.append(found := self._reading(document, self._label, others, findings, None))
             if others:
                 findings.marks += marks_of(found, places_among(others))
         except ValueError as error:
@@ -66,17 +65,19 @@ class StandardRoute:
         if senml.is_pack(array):
             items = list(self._of_senml(senml.resolved(array, arrived_us)))
         by_label: dict[Label, list[tuple[Found, list[Field]]]] = defaultdict(list)
+        numbering = numbering_of(array)
         for position, (item, label) in enumerate(items, 1):
             try:
                 others: list[Field] = []
-                found = self._reading(item, label, others, findings, lone=False)
+                found = self._reading(item, label, others, findings, numbering)
                 by_label[found[0]._replace(unit="")].append((found, others))
             except ValueError as error:
                 findings.faults.append(Fault(f"item {position}: {error}", self._whose(item, label)))
         for label, readings in by_label.items():
             try:
-                check_told_apart((found[1], others) for found, others in readings)
-                findings.found += [found for found, _ in readings]
+                own = [found for found, _ in readings]
+                check_told_apart(own, ((found[1], others) for found, others in readings))
+                findings.found += own
                 last, others = readings[-1]
                 findings.marks += marks_of(last, places_among(others))
             except ValueError as error:
@@ -109,9 +110,14 @@ class StandardRoute:
                 )
 
     def _reading(
-        self, item: Any, label: Label, others: list[Field], findings: Findings, *, lone: bool
+        self,
+        item: Any,
+        label: Label,
+        others: list[Field],
+        findings: Findings,
+        numbering: Collection[str] | None,
     ) -> Found:
-        """Adds the item's other fields to `others`. Of one that is `lone`, only its places matter."""
+        """Adds the item's other fields to `others`. Outside an array, only its places matter."""
         if type(item) is not dict:
             return label, None, payloads.number(item)
         if "value" not in item:
@@ -119,10 +125,10 @@ class StandardRoute:
                 f"there is no 'value' among {payloads.keys_of(item)}; other forms need a mapping"
             )
         if not _KEYS.issuperset(item):
-            if lone and (places := self._rules.places_if_idle(item, _KEYS)) is not None:
+            if numbering is None and (places := self._rules.places_if_idle(item, _KEYS)) is not None:
                 others += places
             else:
-                item = self._with_other_fields(item, label, others, findings)
+                item = self._with_other_fields(item, label, others, findings, numbering or ())
         time, point, unit = item.get("time"), item.get("point"), item.get("unit", "")
         if point is not None or unit != label.unit:
             point = label.point if point in (None, "") else payloads.name("point", point)
@@ -131,7 +137,12 @@ class StandardRoute:
         return label, None if time is None else self._times.read(time), payloads.number(item["value"])
 
     def _with_other_fields(
-        self, item: dict[str, Any], label: Label, others: list[Field], findings: Findings
+        self,
+        item: dict[str, Any],
+        label: Label,
+        others: list[Field],
+        findings: Findings,
+        numbering: Collection[str],
     ) -> dict[str, Any]:
         """The item, with the time, unit and point that it has under other names."""
         _check_names(item, label)
@@ -147,13 +158,13 @@ class StandardRoute:
         label = self._whose(known, label)
         beside, own = Surroundings(rest, self._rules), words_for(label.quantity, label.point[:200])
         check_quantity(holder.fields, label)
-        beside.check_status([holder], own, ())
+        doubt = beside.check_status([holder], own, ())
         if known.get("time") is None:
             known["time"] = beside.time([holder], own, (), strict=True)
         if known.get("unit") in (None, ""):
             known["unit"] = beside.unit([holder], own, (), label)
         in_unit = label._replace(unit=str(known["unit"]))
-        if question := unread_reading(holder.fields, in_unit, payloads.number(known["value"])):
+        if question := unread_reading(holder, in_unit, payloads.number(known["value"]), numbering) or doubt:
             findings.faults.append(Fault(question, label))
         others += holder.fields
         return known
