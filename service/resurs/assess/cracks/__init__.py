@@ -13,7 +13,15 @@ from resurs.assess.cracks.conditions import reading_text
 from resurs.assess.cracks.findings import CrackAnalysis, cannot_assess
 from resurs.assess.cracks.notes import missing_keys
 from resurs.assess.cracks.shapes import Shapes
-from resurs.assess.cracks.sisters import Sisters, between_repairs, nominal_wall, sisters_batch, sisters_in
+from resurs.assess.cracks.sister_cache import CurveCache
+from resurs.assess.cracks.sisters import (
+    Curve,
+    Sisters,
+    between_repairs,
+    curves_in,
+    nominal_wall,
+    sisters_batch,
+)
 from resurs.assess.cracks.steps import through_steps
 from resurs.assess.cracks.through import ThroughCracks
 from resurs.assess.mechanism import Found, Mechanism, Request
@@ -50,17 +58,24 @@ def assess_cracks(batch: Batch) -> Found:
 
 
 def gather_sisters(request: Request) -> Sisters:
-    return find_sisters(sisters_batch(request))
+    return Sisters.of(_CACHE.curves(request))
 
 
 def find_sisters(whole: Batch) -> Sisters:
     """The sisters in a batch whose history runs through repairs and replacements."""
+    return Sisters.of(_curves(whole))
+
+
+def _curves(whole: Batch) -> list[Curve]:
     batch, running = between_repairs(whole)
     chosen = Shapes.of(batch).through
     if not len(chosen):
-        return Sisters()
+        return []
     lengths = batch.history.select(chosen), batch.owner[chosen]
-    return sisters_in(ThroughCracks(batch, *lengths, nominal_wall(batch, *lengths)), running[chosen], Sisters)
+    return curves_in(ThroughCracks(batch, *lengths, nominal_wall(batch, *lengths)), running[chosen])
+
+
+_CACHE = CurveCache(lambda request: _curves(sisters_batch(request)))
 
 
 MECHANISM = Mechanism(

@@ -1,13 +1,15 @@
 """The grown cracks of each kind, from which the others of that kind learn."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from dataclasses import dataclass, field, fields, replace
+from operator import attrgetter
+from typing import ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from resurs.assess.batch import Batch
-from resurs.assess.columns import constants
+from resurs.assess.columns import constants, flagged
 from resurs.assess.cracks.cycles import count_cycles, loaded_tracks
 from resurs.assess.cracks.readings import stretches
 from resurs.assess.cracks.table import CrackTable
@@ -25,17 +27,51 @@ from resurs.register.service_record import baselines
 MAX_PER_KIND = 64  # those that grew most are kept, so the cost of a crack does not grow with its kind
 
 
+_NO_TRACKS = make_tracks([], [], [], Segments.of_lengths([]))
+
+T = TypeVar("T", Tracks, DrivingForce)
+
+
+class Curve(NamedTuple):
+    """How a crack grew. It has one curve for each stretch between its repairs."""
+
+    crack: Series
+    kind: str
+    growing: bool  # the crack is still there
+    growth_mm: float
+    record: bytes  # its row of each array of `Sisters`, packed so that it can be kept on its own
+    layout: np.dtype[np.void]
+
+
 @dataclass(frozen=True)
 class Sisters:
-    """Growth curves. A crack has one for each stretch between its repairs."""
+    """The curves of each kind that grew most."""
+
+    geometry_type: ClassVar[type[DrivingForce]] = Geometry
 
     assets: Sequence[str] = ()  # by curve
     of_kind: Mapping[str, range] = field(default_factory=dict)
     growing: Mapping[Series, int] = field(default_factory=dict)  # the curves of cracks that are still there
-    tracks: Tracks = field(default_factory=lambda: make_tracks([], [], [], Segments.of_lengths([])))
+    tracks: Tracks = field(default_factory=lambda: _NO_TRACKS)
     geometry: DrivingForce = field(default_factory=lambda: Geometry.flat([]))
     stress_range_mpa: Floats = field(default_factory=lambda: np.empty(0))
     cycles_per_unit: Floats = field(default_factory=lambda: np.empty(0))
+
+    @classmethod
+    def of(cls, curves: Sequence[Curve]) -> Self:
+        kept, of_kind = _most_grown(curves)
+        if not kept:
+            return cls()
+        records = np.frombuffer(b"".join(curve.record for curve in kept), kept[0].layout)
+        return cls(
+            assets=[curve.crack.asset for curve in kept],
+            of_kind=of_kind,
+            growing={curve.crack: i for i, curve in enumerate(kept) if curve.growing},
+            tracks=_unpack(Tracks, records),
+            geometry=_unpack(cls.geometry_type, records),
+            stress_range_mpa=records["stress_range_mpa"].copy(),
+            cycles_per_unit=records["cycles_per_unit"].copy(),
+        )
 
     def candidates(self, kinds: Sequence[str | None], cracks: Sequence[Series]) -> Ints:
         """A row of curves for each crack, filled up with −1. No crack is its own sister."""
@@ -44,9 +80,6 @@ class Sisters:
         itself = np.array([self.growing.get(crack, -1) for crack in cracks])
         curves = first[:, None] + np.arange(MAX_PER_KIND)
         return np.where((curves < end[:, None]) & (curves != itself[:, None]), curves, -1)
-
-
-S = TypeVar("S", bound=Sisters)
 
 
 def sisters_batch(request: Request) -> Batch:
@@ -77,37 +110,43 @@ def nominal_wall(batch: Batch, cracks: History, owner: Ints) -> WallState:
     return WallState(constants(points, "wall_mm"), constants(points, "yield_mpa"), none, none, none)
 
 
-def sisters_in(table: CrackTable, current: Bools, kind: type[S]) -> S:
-    """The cracks of a table that grew most. `current` says which of them are still there."""
-    assets = table.batch.assets
+def curves_in(table: CrackTable, current: Bools) -> list[Curve]:
+    """The curves of a table's cracks that grew. `current` says which of them are still there."""
     cycles = count_cycles(table)
     tracks = loaded_tracks(table, cycles).detected().screened()
-    kinds = [assets[i].kind or "" for i in table.owner.tolist()]
-    growth = np.where(tracks.grew, tracks.length_mm[:, -1] - tracks.length_mm[:, 0], 0)
-    kept, of_kind = _most_grown(kinds, growth)
-    cracks = [table.history.series[i] for i in kept.tolist()]
-    return kind(
-        assets=[crack.asset for crack in cracks],
-        of_kind=of_kind,
-        growing={crack: i for i, crack in enumerate(cracks) if current[kept[i]]},
-        tracks=tracks.select(kept),
-        geometry=table.geometry.select(kept),
-        stress_range_mpa=table.stress_range_mpa[kept],
-        cycles_per_unit=cycles.cycles_per_unit[kept],
-    )
+    growth_mm = np.where(tracks.grew, tracks.length_mm[:, -1] - tracks.length_mm[:, 0], 0)
+    columns = {
+        **{one.name: getattr(part, one.name) for part in (tracks, table.geometry) for one in fields(part)},
+        "stress_range_mpa": table.stress_range_mpa,
+        "cycles_per_unit": cycles.cycles_per_unit,
+    }
+    layout = np.dtype([(name, column.dtype, column.shape[1:]) for name, column in columns.items()])
+    records = np.empty(len(growth_mm), layout)
+    for name, column in columns.items():
+        records[name] = column
+    return [
+        Curve(
+            table.history.series[i], kind, bool(current[i]), float(growth_mm[i]), records[i].tobytes(), layout
+        )
+        for i in flagged(growth_mm > 0)
+        if (kind := table.batch.assets[table.owner[i]].kind)
+    ]
 
 
-def _most_grown(kinds: Sequence[str], growth_mm: Floats) -> tuple[Ints, dict[str, range]]:
-    by_kind: dict[str, list[int]] = {}
-    for i in np.argsort(-growth_mm, kind="stable")[: np.count_nonzero(growth_mm > 0)].tolist():
-        by_kind.setdefault(kinds[i], []).append(i)
-    by_kind.pop("", None)
-    kept: list[int] = []
+def _most_grown(curves: Sequence[Curve]) -> tuple[list[Curve], dict[str, range]]:
+    by_kind: dict[str, list[Curve]] = {}
+    for curve in sorted(curves, key=attrgetter("growth_mm"), reverse=True):
+        by_kind.setdefault(curve.kind, []).append(curve)
+    kept: list[Curve] = []
     of_kind = {}
-    for kind, curves in by_kind.items():
-        of_kind[kind] = range(len(kept), len(kept) + min(len(curves), MAX_PER_KIND))
-        kept += curves[:MAX_PER_KIND]
-    return np.array(kept, dtype=np.int64), of_kind
+    for kind, own in by_kind.items():
+        of_kind[kind] = range(len(kept), len(kept) + min(len(own), MAX_PER_KIND))
+        kept += own[:MAX_PER_KIND]
+    return kept, of_kind
+
+
+def _unpack(kind: type[T], records: NDArray[np.void]) -> T:
+    return kind(*(records[one.name].copy() for one in fields(kind)))
 
 
 def _cut(
