@@ -1,0 +1,70 @@
+"""What one reading costs on a scanned map of many points: its CPU, and the bytes that it has written."""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from benchmarks.fleets import empty_site, name
+from benchmarks.harness import ROUNDS, report
+from resurs.assess.assessor import assess_site
+from resurs.cli.app import tune_process
+from resurs.clock import DAY_US, SECOND_US, now, to_us
+from resurs.quantities import Quantity
+from resurs.records import Series
+from resurs.site import Site
+from resurs.store import Store
+from tests.support.sensors import stream
+
+POINTS = int(os.environ.get("BENCH_POINTS", "20000"))
+SCANS = 3
+_COLUMNS = 100
+
+
+def scan(store: Store) -> list[Series]:
+    """Two years apart, of a wall that thins at another rate at each point."""
+    random, years = np.random.default_rng(3), 2 * np.arange(SCANS)
+    series = [
+        Series(name(0), Quantity.THICKNESS, f"{point // _COLUMNS + 1}/{point % _COLUMNS + 1}")
+        for point in range(POINTS)
+    ]
+    wall_mm = random.normal(12, 0.1, (POINTS, 1)) - random.uniform(0.01, 0.06, (POINTS, 1)) * years
+    time_us = to_us(now()) - (30 + 365 * years[::-1]) * DAY_US
+    stream(store, series, time_us, random.normal(wall_mm, 0.05).round(2))
+    return series
+
+
+def written_bytes() -> int:
+    """By this process so far, as Linux counts them."""
+    counts = dict(line.split(": ") for line in Path("/proc/self/io").read_text().splitlines())
+    return int(counts["wchar"])
+
+
+def one_reading(site: Site, store: Store, series: Series) -> tuple[float, int]:
+    """Store it, assess its asset and save the result. The log's checkpoint counts too."""
+    started_s, before = time.process_time(), written_bytes()
+    stream(store, [series], np.array([to_us(now()) - SECOND_US]), [11.8])
+    store.settle()
+    store.results.save(assess_site(site, store, now(), [series.asset]))
+    with store.database.engine.connect() as connection:
+        connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+    return time.process_time() - started_s, written_bytes() - before
+
+
+def main() -> None:
+    tune_process()
+    with tempfile.TemporaryDirectory() as folder:
+        site = empty_site(Path(folder), 1)
+        with Store.open(site.settings) as store:
+            series = scan(store)
+            _first, *costs = (one_reading(site, store, one) for one in series[: ROUNDS + 1])
+    seconds, written = map(median, zip(*costs, strict=True))
+    work = f"One reading on a map of {POINTS:,} points"
+    report(work, f"{seconds:.2f} s of CPU, {written / 1e6:.2f} MB written", "0.073 s and 2 MB")
+
+
+if __name__ == "__main__":
+    main()
