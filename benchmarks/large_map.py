@@ -8,20 +8,22 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.fleets import empty_site, name
+from benchmarks.fleets import name, register_text
 from benchmarks.harness import ROUNDS, report
 from resurs.assess.assessor import assess_site
 from resurs.cli.app import tune_process
 from resurs.clock import DAY_US, SECOND_US, now, to_us
 from resurs.quantities import Quantity
 from resurs.records import Series
-from resurs.site import Site
+from resurs.site import Site, load_site
 from resurs.store import Store
 from tests.support.sensors import stream
+from tests.support.sites import write_site
 
 POINTS = int(os.environ.get("BENCH_POINTS", "20000"))
 SCANS = 3
 _COLUMNS = 100
+_DESIGN = 'min_thickness = "8 mm"\nyield_strength = "290 MPa"\n'
 
 
 def scan(store: Store) -> list[Series]:
@@ -57,7 +59,7 @@ def one_reading(site: Site, store: Store, series: Series) -> tuple[float, int]:
 def main() -> None:
     tune_process()
     with tempfile.TemporaryDirectory() as folder:
-        site = empty_site(Path(folder), 1)
+        site = load_site(write_site(Path(folder), register_text(1) + _DESIGN))
         with Store.open(site.settings) as store:
             series = scan(store)
             _first, *costs = (one_reading(site, store, one) for one in series[: ROUNDS + 1])

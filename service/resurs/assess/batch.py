@@ -38,6 +38,7 @@ class Batch:
     corrections: Mapping[str, Mapping[Series, object]] = field(default_factory=dict)  # a mark of the last
     loaded: Sequence[object] = ()  # by the mechanisms' `load` and `gather`
     planned_cycles_per_year: float | None = None  # in a what-if: the use from now on, whatever it has been
+    detailed: bool = True  # without it the verdicts are the same, but lack their tables, charts and workings
 
     @cached_property
     def results(self) -> list[Assessment]:

@@ -19,7 +19,7 @@ def settle_chance(result: Assessment, by_mechanism: Mapping[str, Sequence[Findin
     Beside what is not known, the chance is only a lower bound. It is shown if it already breaks γ.
     """
     chances = {
-        name: _any([_chance(finding, result, years) for finding in findings])
+        name: _any([_chance(finding, result, years) for finding in findings if finding.chance != 0])
         for name, findings in by_mechanism.items()
     }
     total = _any(list(chances.values()))

@@ -1,6 +1,7 @@
 """The assessment itself: a pure function of a batch and the evidence from its kinds."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -12,6 +13,7 @@ from resurs.assess.finding import Finding
 from resurs.assess.mechanisms import MECHANISMS
 from resurs.assess.verdict import conclude
 from resurs.clock import YEAR_S
+from resurs.register.assets import Asset
 from resurs.results.assessment import Assessment
 
 log = logging.getLogger(__name__)
@@ -48,13 +50,18 @@ def assess_batch(batch: Batch, evidence: Evidence) -> list[Assessment]:
 
 
 def _run(name: str, batch: Batch) -> None:
+    found = defaultdict(list)
     for i, finding in MECHANISMS[name].assess(batch):
+        found[i].append(finding)
+    for i, findings in found.items():
         asset = batch.assets[i]
-        if finding.point is not None and asset.at(finding.point).retired:
-            finding = _retired(finding, batch)
-        batch.findings[i].setdefault(name, []).append(finding)
-    for findings in batch.findings:
-        findings.get(name, []).sort(key=attrgetter("rank"))
+        if asset.retired or asset.points:
+            findings = [_retired(one, batch) if _is_retired(one, asset) else one for one in findings]
+        batch.findings[i][name] = sorted(findings, key=attrgetter("rank"))
+
+
+def _is_retired(finding: Finding, asset: Asset) -> bool:
+    return finding.point is not None and asset.at(finding.point).retired
 
 
 def _retired(finding: Finding, batch: Batch) -> Finding:

@@ -12,11 +12,15 @@ from resurs.results.findings import FindingSummary, FindingTable, Interval, Life
 Inspections = Mapping[datetime | None, tuple[date, Interval]]  # by when a point was last read
 
 
+def summarise(result: Assessment, by_mechanism: Mapping[str, Sequence[Finding]]) -> None:
+    for name, findings in by_mechanism.items():
+        if (worst := findings[0]).life or worst.unknown:
+            result.findings.append(_summary(name, worst))
+
+
 def tabulate(result: Assessment, by_mechanism: Mapping[str, Sequence[Finding]], due: Inspections) -> None:
     for name, findings in by_mechanism.items():
         mechanism = MECHANISMS[name]
-        if (worst := findings[0]).life or worst.unknown:
-            result.findings.append(_summary(name, worst))
         if rows := [_row(finding, due) for finding in findings if finding.figures]:
             table = FindingTable(
                 mechanism=name,
@@ -51,7 +55,7 @@ def _row(finding: Finding, due: Inspections) -> Row:
 
 
 def _shown(years: float) -> float:
-    return 0.0 if years <= 0 else min(years, MAX_LIFE_YEARS)
+    return 0.0 if years <= 0 else MAX_LIFE_YEARS if years > MAX_LIFE_YEARS else years
 
 
 def _finite(step: Step) -> Step:

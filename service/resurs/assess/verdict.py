@@ -3,6 +3,7 @@
 Nothing here names a mechanism.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from resurs.assess.chance import settle_chance
 from resurs.assess.finding import Finding
 from resurs.assess.listed_points import ListedPoints
 from resurs.assess.memory import Memory
-from resurs.assess.tables import Inspections, tabulate
+from resurs.assess.tables import Inspections, summarise, tabulate
 from resurs.clock import YEAR_DAYS
 from resurs.records import Event
 from resurs.register.assets import Asset
@@ -45,7 +46,9 @@ def conclude(batch: Batch, index: int, fault: str | None = None) -> Assessment:
         verdict = _Verdict(asset, events, result, findings, batch.settings, Memory(batch, index))
         due = verdict.settle(fault)
         settle_chance(result, by_mechanism, batch.settings.horizon_years)
-    tabulate(result, by_mechanism, due)
+    summarise(result, by_mechanism)
+    if batch.detailed:
+        tabulate(result, by_mechanism, due)
     return result
 
 
@@ -137,7 +140,7 @@ class _Verdict:
         clear_years = (1 + alert.margin) * low_years
         standing = []
         for name, finding in self.findings:
-            years = finding.rank[1]
+            years = finding.life.low if finding.life else math.inf
             clear_if = years >= clear_years and not finding.unknown
             if not clear_if and self.memory.stands(alert, name, finding, years < low_years, clear_if):
                 standing.append(finding)
@@ -178,7 +181,10 @@ class _Verdict:
         return due
 
     def _overdue(self, states: dict[datetime, tuple[bool, bool]]) -> Iterator[tuple[datetime, Finding]]:
+        plainly_in_time = {seen for seen, (raise_if, clear_if) in states.items() if clear_if and not raise_if}
         for seen, name, finding in self._watched:
+            if seen in plainly_in_time:
+                continue
             if self.memory.stands(Alert.INSPECTION_OVERDUE, name, finding, *states[seen]):
                 yield seen, finding
 
@@ -200,14 +206,14 @@ class _Verdict:
         result.first_due = min(filter(None, (now, result.next_inspection)), default=None)
 
     def _keep_what_stood(self) -> None:
-        for standing in self.memory.before:
-            self.memory.after[standing] = None
-            self.reasons.setdefault(standing.alert, [_KEPT])
+        self.memory.keep_all()
+        for alert in self.memory.stood:
+            self.reasons.setdefault(alert, [_KEPT])
 
     def _settle_status(self) -> None:
         result = self.result
         result.reasons = {alert: _joined(reasons) for alert, reasons in self.reasons.items()}
-        result.standing = list(self.memory.after)
+        result.standing = self.memory.standing()
         result.settle_status()
 
     def _date(self, years: float) -> date:

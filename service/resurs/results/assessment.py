@@ -31,6 +31,7 @@ class Detail:
     workings: list[Working] = field(default_factory=list)
     unread_points: list[str] = field(default_factory=list)  # in the register, but with no reading
     point_inputs: dict[str, dict[str, float | str]] = field(default_factory=dict)  # where not the asset's
+    alert_margin: float | None = None  # the share by which its readings may move before a new alert is likely
 
 
 @dataclass(slots=True, kw_only=True)

@@ -91,7 +91,7 @@ class Working:
     steps: list[Step]
 
 
-@dataclass(slots=True, frozen=True)
+@dataclass(slots=True)
 class StandingAlert:
     """An alert at the place where it stands. The next assessment is given these."""
 

@@ -34,10 +34,13 @@ class AssessmentSummary(NamedTuple):
     @classmethod
     def of(cls, result: Assessment) -> "AssessmentSummary":
         day = result.last_reading and result.last_reading.date()
+        places = [
+            (one.alert.value, one.mechanism, one.point, one.group, one.basis) for one in result.standing
+        ]
         parts = (
             result.status,
             *result.alerts,
-            crc32(ascii(result.standing).encode()),
+            crc32(ascii(places).encode()),
             result.removed,
             day,
             result.version,

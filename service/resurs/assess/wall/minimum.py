@@ -1,14 +1,15 @@
 """The least thickness that each point may have: the greatest of the limits that apply to it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from resurs.assess.batch import Batch
-from resurs.assess.columns import constants, flagged
+from resurs.assess.columns import constants, known
 from resurs.assess.finding import Condition, Finding
 from resurs.assess.surveys.record import wanting
 from resurs.assess.wall.code_wall import CodeWall, code_wall, specified_yield_mpa
@@ -20,6 +21,8 @@ from resurs.results import wording
 from resurs.results.alerts import Alert
 from resurs.results.findings import Step
 from resurs.settings import AssessSettings
+
+T = TypeVar("T")
 
 _NOMINAL_SHARE = 0.2  # the floor, where neither the user nor a code gives one
 _DESIGN_SHARE = 2 / 3  # of the yield stress: the most that any of the codes allows
@@ -75,16 +78,20 @@ class Minima:
 
     def remark_on(self, findings: list[Finding]) -> None:
         """Add the conditions and notes that belong to each point's minimum."""
-        for i in flagged(~self._is_judged & ~self._has_code):
-            wanted = wanting(self.points[i], has_yield=not np.isnan(self.yield_mpa[i]))
-            findings[i].cannot_assess(
-                f"Its thickness cannot be judged: supply {wanted}, or else min_thickness."
-            )
-        for i, code in enumerate(self._codes):
-            if code:
-                self._remark_on_code(i, code, findings[i])
-            else:
-                findings[i].notes += self._notes_without_code(i)
+        has_yield = (~np.isnan(self.yield_mpa)).tolist()
+        remarks: dict[tuple[object, ...], Finding] = {}  # most points share their asset's entry
+        cases = (
+            map(id, self.points),
+            self.basis,
+            has_yield,
+            self._is_judged.tolist(),
+            known(self.temperature_c),
+        )
+        for i, case in enumerate(zip(*cases, strict=True)):
+            if (remark := remarks.get(case)) is None:
+                remark = remarks[case] = self._remark(i)
+            findings[i].notes += remark.notes
+            findings[i].conditions += remark.conditions
         self._require_design_margin(findings)
 
     def steps(self, i: int) -> Iterator[Step]:
@@ -109,10 +116,7 @@ class Minima:
 
     @cached_property
     def _codes(self) -> list[CodeWall | None]:
-        """Points with no entry of their own share their asset's, so each is worked out once."""
-        distinct = {id(point): point for point in self.points}
-        walls = {key: code_wall(point, self.settings.design_code) for key, point in distinct.items()}
-        return [walls[id(point)] for point in self.points]
+        return _for_each(self.points, lambda point: code_wall(point, self.settings.design_code))
 
     @cached_property
     def _has_code(self) -> Bools:
@@ -130,10 +134,8 @@ class Minima:
     @cached_property
     def _yield_or_specified_mpa(self) -> Floats:
         """The grade's least yield strength stands in until hardness has been read."""
-        yield_mpa = self.yield_mpa.copy()
-        for i in flagged(np.isnan(yield_mpa)):
-            yield_mpa[i] = specified_yield_mpa(self.points[i])
-        return yield_mpa
+        specified_mpa = np.array(_for_each(self.points, specified_yield_mpa), dtype=np.float64)
+        return np.where(np.isnan(self.yield_mpa), specified_mpa, self.yield_mpa)
 
     @cached_property
     def _is_judged(self) -> Bools:
@@ -156,6 +158,17 @@ class Minima:
             Basis.YIELD: np.where(counts, yield_mm, np.nan),
             Basis.NOMINAL_FLOOR: np.where(needs_floor & counts, nominal_mm, np.nan),
         }
+
+    def _remark(self, i: int) -> Finding:
+        remark = Finding("minimum")
+        if code := self._codes[i]:
+            self._remark_on_code(i, code, remark)
+            return remark
+        if not self._is_judged[i]:
+            wanted = wanting(self.points[i], has_yield=not np.isnan(self.yield_mpa[i]))
+            remark.cannot_assess(f"Its thickness cannot be judged: supply {wanted}, or else min_thickness.")
+        remark.notes += self._notes_without_code(i)
+        return remark
 
     def _notes_without_code(self, i: int) -> Iterator[str]:
         point, basis = self.points[i], self.basis[i]
@@ -187,13 +200,23 @@ class Minima:
         stress_mpa = self._hoop_force / self.thickness_mm
         limit_mpa = _DESIGN_SHARE * self.yield_mpa
         is_bare = np.isnan(self._stated_mm) & ~self._has_code
-        for i in flagged(is_bare & (stress_mpa > (1 - alert.margin) * limit_mpa)):
+        near = np.flatnonzero(is_bare & (stress_mpa > (1 - alert.margin) * limit_mpa))
+        for i, stress, limit in zip(
+            near.tolist(), stress_mpa[near].tolist(), limit_mpa[near].tolist(), strict=True
+        ):
             reason = (
-                f"The hoop stress at {wording.point(findings[i].point or '')} is {stress_mpa[i]:.0f} MPa, "
-                f"against {limit_mpa[i]:.0f} MPa for two thirds of yield, and no design_code or "
+                f"The hoop stress at {wording.point(findings[i].point or '')} is {stress:.0f} MPa, "
+                f"against {limit:.0f} MPa for two thirds of yield, and no design_code or "
                 "min_thickness is stated."
             )
-            findings[i].conditions.append(Condition(alert, reason, bool(stress_mpa[i] > limit_mpa[i])))
+            findings[i].conditions.append(Condition(alert, reason, stress > limit))
+
+
+def _for_each(points: list[Point], work: Callable[[Point], T]) -> list[T]:
+    """Points with no entry of their own share their asset's, so each entry is worked out once."""
+    distinct = {id(point): point for point in points}
+    found = {key: work(point) for key, point in distinct.items()}
+    return [found[id(point)] for point in points]
 
 
 def hottest(batch: Batch) -> Floats:
