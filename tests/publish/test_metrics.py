@@ -62,7 +62,7 @@ def test_alerts_stand_while_the_store_is_away(store, monkeypatch):
 
     exporter = Exporter(Health(), store)
     before = samples(exporter.render().decode(), "resurs_alert")
-    monkeypatch.setattr(store.results, "current", away)
+    monkeypatch.setattr(store.database, "reading", away)
     text = exporter.render().decode()
     assert samples(text, "resurs_alert") == before != []
     assert samples(text, "resurs_store_up")[0].value == 0

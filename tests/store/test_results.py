@@ -101,3 +101,23 @@ def test_pruning_keeps_what_stood_at_its_time_and_all_since(store):
     assert store.results.standing(["A"], saved[70].as_of) == {"A": saved[70].standing}
     list(assessment_log.prune(store.database, to_us(saved[-1].as_of + timedelta(days=999))))
     assert store.results.history("A", 1) == saved[-1:]
+
+
+def test_a_late_result_does_not_overwrite_a_newer_one(store):
+    store.results.save([result(), result(asset="B")])
+    since = store.results.revision()
+    store.results.save([result(2)])
+    assert not store.results.save([result(1), result(1, asset="C")], since=since)
+    assert store.results.save([result(1, asset="B")], since=since)
+    assert store.results.assets() == {"A", "B"}
+    assert store.results.current()["A"].as_of == START + timedelta(days=2)
+
+
+def test_results_that_nobody_asks_for_are_not_held(store):
+    store.results.save([result()])
+    before = store.results.current()
+    store.results.mirror.release_if_idle(600)
+    assert store.results.current() is before
+    store.results.mirror.release_if_idle(0)
+    assert store.results.current() == before
+    assert store.results.current()["A"] is not before["A"]

@@ -84,7 +84,7 @@ class AssessmentJob:
         assets = watched(site.register, self._store)
         assessor_at = partial(Assessor, site, self._store, assets=assets)
         assessor = LiveAssessor(assessor_at, self._store, clock, remember=True)
-        gone = self._store.results.current().keys() - {asset.id for asset in assets}
+        gone = self._store.results.assets() - {asset.id for asset in assets}
         self._store.results.drop(gone, clock())
         backlog = {fold(asset.id): asset for asset in assets}
         while backlog:

@@ -22,6 +22,12 @@ class Family(NamedTuple):
     samples: Callable[[Assessment], Samples]
 
 
+class AssetMetrics(NamedTuple):
+    status: str
+    as_of_s: float
+    lines: tuple[bytes, ...]  # in each of `FAMILIES`
+
+
 def _label(name: str, value: str | None) -> str:
     return f',{name}="{(value or "").translate(_ESCAPES)}"'
 
@@ -136,10 +142,10 @@ def header(name: str, help: str) -> bytes:
     return f"# HELP resurs_{name} {help}\n# TYPE resurs_{name} gauge\n".encode()
 
 
-def render(result: Assessment) -> list[bytes]:
-    """The asset's lines in each of `FAMILIES`. A removed asset has no figures."""
+def render(result: Assessment) -> AssetMetrics:
+    """A removed asset has no figures."""
     asset = _label("asset", result.asset)[1:]
-    return [
+    lines = tuple(
         "".join(
             [
                 f"resurs_{family.name}{{{asset}{labels}}} {value:.15g}\n"
@@ -148,17 +154,18 @@ def render(result: Assessment) -> list[bytes]:
             ]
         ).encode()
         for family in FAMILIES
-    ]
+    )
+    return AssetMetrics(_status_name(result), result.as_of.timestamp(), lines)
 
 
-def fleet_text(results: Collection[Assessment]) -> bytes:
-    counts = Counter(map(_status_name, results))
+def fleet_text(assets: Collection[AssetMetrics]) -> bytes:
+    counts = Counter(asset.status for asset in assets)
     lines = [f'resurs_assets{{status="{status}"}} {counts[status]}\n' for status in (*Status, "removed")]
     text = header("assets", "The number of assets in each status.") + "".join(lines).encode()
-    if results:
-        name, oldest = "oldest_assessment_timestamp_seconds", min(result.as_of for result in results)
+    if assets:
+        name, oldest_s = "oldest_assessment_timestamp_seconds", min(asset.as_of_s for asset in assets)
         text += header(name, "When the asset that has waited longest was assessed.")
-        text += f"resurs_{name} {oldest.timestamp()}\n".encode()
+        text += f"resurs_{name} {oldest_s}\n".encode()
     return text
 
 

@@ -10,7 +10,9 @@ from resurs.clock import SECOND_US, iso, now, to_us
 from resurs.methods.arrays import Ints
 from resurs.register.names import fold
 from resurs.store import schema, state
+from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, slices
+from resurs.store.locks import lock_assets
 
 _ROUTINE_US = 600 * SECOND_US  # for so long a routine change lets others go first; it never waits idly
 _SKEW_US = 10 * SECOND_US  # between the clocks of processes that share the store
@@ -64,7 +66,8 @@ class AssessmentQueue:
             return
         again = case((_assets.changes > bindparam("mark"), to_us(now())))
         statement = update(schema.assets).where(_assets.key == bindparam("of")).values(due_us=again)
-        with self._database.writing() as connection:
+        with self._database.writing(shared=True) as connection:
+            lock_assets(connection, known_assets(connection, marks).values())
             connection.execute(statement, [{"of": fold(name), "mark": mark} for name, mark in marks.items()])
 
     def last_done(self, job: str) -> datetime | None:

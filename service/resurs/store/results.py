@@ -1,11 +1,10 @@
 """Each asset's present assessment, and the history of assessments and alerts."""
 
-import threading
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from resurs.clock import CLOCK_SKEW_US, from_us, to_us
 from resurs.register.names import fold
@@ -15,8 +14,9 @@ from resurs.results.history import AlertEpisode, AssessmentSummary
 from resurs.results.json import ASSESSMENT, DETAIL, MEMORY, assessment_json
 from resurs.store import assessment_log, schema, state
 from resurs.store.database import Database, slices, time_or_none
+from resurs.store.locks import Lock, lock
+from resurs.store.results_mirror import REVISION, ResultsMirror, read_revision
 
-_REVISION = "results_revision"
 _SAME_MOMENT = timedelta(microseconds=CLOCK_SKEW_US)  # two processes' clocks may differ by this
 
 _results, _alerts, _log = schema.results.c, schema.alerts.c, schema.assessment_log.c
@@ -26,17 +26,25 @@ _REPLACE = "(asset) DO UPDATE SET " + ", ".join(f"{name} = excluded.{name}" for 
 class Results:
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._refreshing = threading.Lock()
-        self._mirror: dict[str, Assessment] = {}
-        self._mirrored: tuple[str | None, int] = (None, 0)  # the store's identity and revision
+        self.mirror = ResultsMirror(database, lambda result: result)
 
-    def save(self, results: Sequence[Assessment]) -> None:
+    def revision(self) -> int:
+        """It rises with each change of the results."""
+        with self._database.reading() as connection:
+            return read_revision(connection)
+
+    def save(self, results: Sequence[Assessment], *, since: int | None = None) -> bool:
+        """Says whether it did. It saves nothing if one of the assets was saved after the revision `since`."""
         if not results:
-            return
+            return True
         texts = [(assessment_json(result), DETAIL.dump_json(result.detail).decode()) for result in results]
-        with self._database.writing() as connection:
-            revision = state.count(connection, _REVISION, 1)
-            before = _before(connection, [result.asset for result in results])
+        assets = [result.asset for result in results]
+        with self._database.writing(shared=True) as connection:
+            lock(connection, Lock.RESULTS)
+            if since is not None and _saved_since(connection, assets, since):
+                return False
+            revision = state.count(connection, REVISION, 1)
+            before = _before(connection, assets)
             rows, news = [], {}
             for result, (document, detail) in zip(results, texts, strict=True):
                 summary, logged = AssessmentSummary.of(result), before.get(result.asset, (set(), None))[1]
@@ -49,28 +57,26 @@ class Results:
             columns = dict(zip(_results.keys(), np.array(rows, dtype=object).T, strict=True))
             self._database.insert(connection, schema.results, columns, _REPLACE)
             _follow_alerts(connection, results, {asset: alerts for asset, (alerts, _) in before.items()})
+        return True
 
     def drop(self, assets: Collection[str], now: datetime) -> None:
         """Forget these assets' present results, and end their alerts. Their history stays."""
         for some in slices(list(assets)):
-            with self._database.writing() as connection:
+            with self._database.writing(shared=True) as connection:
+                lock(connection, Lock.RESULTS)
                 connection.execute(delete(schema.results).where(_results.asset.in_(some)))
                 standing = update(schema.alerts).where(_alerts.asset.in_(some), _alerts.cleared_us.is_(None))
                 connection.execute(standing.values(cleared_us=to_us(now)))
-                state.count(connection, _REVISION, 1)
+                state.count(connection, REVISION, 1)
+
+    def assets(self) -> set[str]:
+        """The names of those that have a result."""
+        with self._database.reading() as connection:
+            return set(connection.scalars(select(_results.asset)))
 
     def current(self) -> Mapping[str, Assessment]:
-        """Every asset's assessment, without detail. Only what changed since the last call is read.
-
-        What did not change is the same object as before, and so is the mapping if nothing did.
-        """
-        with self._refreshing, self._database.reading() as connection:
-            identity = state.recall(connection, state.IDENTITY)
-            revision = int(state.recall(connection, _REVISION) or 0)
-            if (identity, revision) != self._mirrored:
-                known, since = (self._mirror, self._mirrored[1]) if identity == self._mirrored[0] else ({}, 0)
-                self._mirror, self._mirrored = _refreshed(connection, known, since), (identity, revision)
-            return self._mirror
+        """Every asset's assessment, without detail. Only what changed since the last call is read."""
+        return self.mirror.current()
 
     def detailed(self, asset: str) -> Assessment | None:
         """One asset's assessment with its detail. `asset` is spelt as in the register."""
@@ -148,6 +154,11 @@ class Results:
             ]
 
 
+def _saved_since(connection: Connection, assets: Sequence[str], revision: int) -> bool:
+    newer = select(_results.asset).where(_results.revision > revision).limit(1)
+    return any(connection.scalar(newer.where(_results.asset.in_(some))) for some in slices(assets))
+
+
 def _before(
     connection: Connection, assets: Sequence[str]
 ) -> dict[str, tuple[set[str], AssessmentSummary | None]]:
@@ -184,11 +195,3 @@ def _follow_alerts(
         connection.execute(update(schema.alerts).where(*same, _alerts.cleared_us.is_(None)), cleared)
     if raised:
         connection.execute(insert(schema.alerts), raised)
-
-
-def _refreshed(connection: Connection, known: Mapping[str, Assessment], since: int) -> dict[str, Assessment]:
-    changed = connection.execute(select(_results.asset, _results.document).where(_results.revision > since))
-    mirror = {**known, **{asset: ASSESSMENT.validate_json(document) for asset, document in changed}}
-    if len(mirror) != connection.scalar(select(func.count()).select_from(schema.results)):
-        return {asset: mirror[asset] for asset in connection.scalars(select(_results.asset))}
-    return mirror
