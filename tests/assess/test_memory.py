@@ -86,7 +86,7 @@ def test_it_stands_from_when_it_is_raised_until_it_is_cleared(states, stands):
     for state in states:
         memory = Memory(replace(batch, standing={"G": standing}), 0)
         memory.stands(NEAR, "cracks", Finding("crack a", "a"), raise_if=state == "R", clear_if=state == "C")
-        standing = list(memory.after)
+        standing = memory.standing()
     assert bool(standing) == stands
 
 
