@@ -191,6 +191,8 @@ class History:
 
 
 def _of_rows(by_row: Mapping[int, Floats], rows: Ints) -> dict[int, Floats]:
+    if not by_row:
+        return {}
     return {row: by_row[int(rows[row])] for row in np.flatnonzero(np.isin(rows, list(by_row))).tolist()}
 
 

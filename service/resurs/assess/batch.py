@@ -1,5 +1,6 @@
 """A batch of assets under assessment: all that the mechanisms read, and the results that they fill in."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -81,7 +82,7 @@ class Batch:
 
     def of(self, quantity: Quantity) -> tuple[History, Ints]:
         """The history of one quantity, and each series' asset by index. An asset's series are adjacent."""
-        chosen = np.flatnonzero([series.quantity is quantity for series in self.history.series])
+        chosen = np.array(self._by_quantity.get(quantity, ()), dtype=np.int64)
         return self.history.select(chosen), self.owner[chosen]
 
     def points(self, history: History, owner: Ints) -> list[Point]:
@@ -95,6 +96,13 @@ class Batch:
     def years(self, time_us: Ints) -> Floats:
         """Times as years since `as_of`, so the past is negative."""
         return (time_us - to_us(self.as_of)) / YEAR_US
+
+    @cached_property
+    def _by_quantity(self) -> dict[Quantity, list[int]]:
+        numbers = defaultdict(list)
+        for number, series in enumerate(self.history.series):
+            numbers[series.quantity].append(number)
+        return numbers
 
     @cached_property
     def _done(self) -> dict[object, Any]:

@@ -33,4 +33,4 @@ def datetimes(time_us: Ints) -> list[datetime]:
 
 
 def flagged(flags: Bools) -> list[int]:
-    return np.flatnonzero(flags).tolist()
+    return flags.nonzero()[0].tolist()

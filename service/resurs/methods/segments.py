@@ -145,8 +145,11 @@ class Segments:
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> Floats:
     """`top / bottom`, and `otherwise` where the bottom is zero."""
+    divisible = np.not_equal(bottom, 0)
+    if divisible.all():
+        return np.asarray(np.divide(top, bottom, dtype=np.float64))
     result = np.full(np.broadcast(top, bottom).shape, otherwise, dtype=np.float64)
-    return np.divide(top, bottom, out=result, where=np.not_equal(bottom, 0))
+    return np.divide(top, bottom, out=result, where=divisible)
 
 
 def pick(values: Floats, rows: Ints) -> Floats:

@@ -113,11 +113,9 @@ class DayReader(NamedTuple):
     def _from_table(self, skipped: Rows) -> Days:
         """But for the `skipped` blocks. A day that is cut or not settled is summarised anew."""
         database, connection, spans, as_of_us = self.database, self.connection, self.spans, self.as_of_us
-        unfit = f"last_us > {as_of_us}" + (" OR pending > 0" if self.exact else "")
-        fields = {name: (name, kind) for name, kind in FIELDS.items()} | {"unfit": (f"({unfit})", "?")}
         in_days = _in_days(spans)
         owner, gaps = _between(in_days, skipped)
-        rows = database.scan(connection, Scan(schema.days, "day", fields), gaps)
+        rows = self._scan(gaps)
         rows["span"] = owner[rows["span"]]
         span, midnight = rows["span"], rows["time_us"] // DAY_US * DAY_US
 
@@ -136,9 +134,27 @@ class DayReader(NamedTuple):
             rows[name][redo[fresh.series_id]] = getattr(fresh, name)
         blobs[redo[fresh.series_id]] = fresh.samples
 
-        kept = rows["count"] > 0
-        rows, blobs = rows[kept], blobs[kept]
+        if len(redo):
+            kept = rows["count"] > 0
+            rows, blobs = rows[kept], blobs[kept]
         return Days(rows, {row: np.frombuffer(blobs[row], "<f8") for row in np.flatnonzero(blobs).tolist()})
+
+    def _scan(self, in_days: Spans) -> Rows:
+        """Each field costs the driver time, so of a day with one reading only that reading is fetched."""
+        unfit = f"(last_us > {self.as_of_us}{' OR pending > 0' * self.exact})"
+        is_single = f"(count = 1 AND NOT {unfit})"
+        fields = {name: (name, kind) for name, kind in FIELDS.items()} | {"unfit": (unfit, "?")}
+        reading = {name: fields[name] for name in ("time_us", "median")}
+        singles = self.database.scan(self.connection, Scan(schema.days, "day", reading, is_single), in_days)
+        others = self.database.scan(
+            self.connection, Scan(schema.days, "day", fields, f"NOT {is_single}"), in_days
+        )
+
+        rows = np.zeros(len(singles), others.dtype)
+        rows["span"], rows["time_us"], rows["count"] = singles["span"], singles["time_us"], 1
+        rows["median"] = rows["low"] = rows["high"] = singles["median"]
+        keys, other_keys = (day_key(some["span"], some["time_us"] // DAY_US) for some in (rows, others))
+        return np.insert(rows, np.searchsorted(keys, other_keys), others)
 
 
 def _in_days(spans: Spans) -> Spans:

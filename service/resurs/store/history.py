@@ -86,13 +86,15 @@ def _find_series(
     query = query.where(_series.quantity.in_([quantity.value for quantity in quantities]))
     by_owner = defaultdict(list)
     for some in slices(list(owners.values())):
-        for owner, quantity, point, series_id in connection.execute(
-            query.where(_series.asset_id.in_(some))
-        ).all():
-            by_owner[owner].append((quantity, point, series_id))
-    found = [(name, *one) for name, owner in owners.items() for one in sorted(by_owner[owner])]
-    series = [Series(name, _QUANTITIES[quantity], point) for name, quantity, point, _ in found]
-    return series, np.array([one[-1] for one in found], dtype=np.int64)
+        with connection.execute(query.where(_series.asset_id.in_(some))) as result:
+            for row in result.cursor.fetchall():  # the driver's own rows, which cost half as much
+                by_owner[row[0]].append(row)
+    series, ids = [], []
+    for name, owner in owners.items():
+        for _, quantity, point, series_id in sorted(by_owner[owner]):
+            series.append(Series(name, _QUANTITIES[quantity], point))
+            ids.append(series_id)
+    return series, np.array(ids, dtype=np.int64)
 
 
 def _since(series: Sequence[Series], baselines: Iterable[Baseline]) -> Ints:
@@ -100,7 +102,7 @@ def _since(series: Sequence[Series], baselines: Iterable[Baseline]) -> Ints:
     for baseline in baselines:
         by_asset[baseline.asset].append(baseline)
     since = np.full(len(series), _DAWN_US)
-    for i, (asset, quantity, point) in enumerate(series):
+    for i, (asset, quantity, point) in enumerate(series if by_asset else ()):
         for baseline in by_asset.get(asset, ()):
             same_point = baseline.point is None or fold(baseline.point) == fold(point)
             if same_point and (quantity.of_crack or not baseline.cracks_only):

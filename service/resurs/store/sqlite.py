@@ -90,7 +90,12 @@ class SQLite(Database):
             self._turn.release()
 
     def _scan_statement(self, scan: Scan, spans: Spans) -> tuple[str, tuple[str, ...]]:
-        series_id, first, last = (f"json_extract(span.value, '$[{i}]')" for i in range(3))
+        if np.ptp(spans.first) or np.ptp(spans.last):
+            listed = np.column_stack(spans)
+            series_id, first, last = (f"json_extract(span.value, '$[{i}]')" for i in range(3))
+        else:  # as is usual, and much quicker
+            listed = spans.series_id
+            series_id, first, last = "span.value", str(int(spans.first[0])), str(int(spans.last[0]))
         rows = f"series_id = {series_id} AND {scan.where} AND {scan.key} <= {last} AND {scan.key} >= "
         if scan.tail:
             newest = f"FROM {scan.table.name} WHERE {rows}{first} ORDER BY {scan.key} DESC"
@@ -99,7 +104,7 @@ class SQLite(Database):
         # CROSS JOIN fixes the order of the loops, and with it the order of the rows.
         tables = f"json_each(?) AS span CROSS JOIN {scan.table.name}"
         statement = f"SELECT span.key, {fields} FROM {tables} WHERE {rows}{first}"
-        return statement, (json.dumps(np.column_stack(spans).tolist()),)
+        return statement, (json.dumps(listed.tolist()),)
 
     def _connect(self) -> sqlite3.Connection:
         self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -115,6 +120,7 @@ class SQLite(Database):
         connection.execute(f"PRAGMA cache_size = -{_WRITER_CACHE_KIB}")
         connection.execute(f"PRAGMA journal_size_limit = {_KEPT_LOG_BYTES}")
         connection.execute("PRAGMA busy_timeout = 0")
+        connection.execute("PRAGMA secure_delete = FAST")  # Debian's default writes each freed page again
         return connection
 
 
