@@ -130,6 +130,14 @@ class LiveAssessor:
         if misdated:
             yield self._assess_misdated(misdated, ahead, assess)
 
+    def save(
+        self, assets: Sequence[Asset], runner: Runner = run_here, *, exact: bool = True
+    ) -> Iterator[int]:
+        """Assess and save in batches, and give the number of assets in each."""
+        for results in self.assess(assets, runner, exact=exact):
+            self._store.results.save(results)
+            yield len(results)
+
     def _newest_ahead(self, assets: Sequence[Asset], now: datetime) -> dict[str, datetime]:
         """The time of the newest reading or event, for each asset that has one after `now`."""
         ahead = newest_after(self._store.database, [asset.id for asset in assets], now)

@@ -1,6 +1,10 @@
-"""What the scheduler has yet to do. It is kept in the store, so that a restart forgets nothing."""
+"""What the scheduler has yet to do. It is kept in the store, so that a restart forgets nothing.
 
-from collections.abc import Iterable, Mapping
+An asset's place in the queue is a time: that of its change, plus the time for which it lets others go first.
+So a pressing change overtakes routine ones, but none is overtaken for ever.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
@@ -14,7 +18,9 @@ from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, slices
 from resurs.store.locks import lock_assets
 
-_ROUTINE_US = 600 * SECOND_US  # for so long a routine change lets others go first; it never waits idly
+MOST_HASTE = 12  # lets no later change go first
+
+_ROUTINE_US = 600 * SECOND_US  # for so long a routine change lets others go first
 _SKEW_US = 10 * SECOND_US  # between the clocks of processes that share the store
 # A place further ahead than this was given before the clock was set back, so it goes first.
 _FURTHEST_US = _ROUTINE_US + _SKEW_US
@@ -30,12 +36,19 @@ _MARK = (  # made once: every write runs it
     .values(changes=_assets.changes + 1, due_us=_SOONER)
     .where(_assets.id.in_(bindparam("ids", expanding=True)))
 )
+_PRESSING = select(_assets.id).where(_assets.due_us <= bindparam("soon_us")).limit(1)
 
 
 def mark_assets(connection: Connection, ids: Iterable[int], *, routine: bool = False) -> None:
     """Say that these assets need an assessment."""
+    hurry_assets(connection, ids, 0 if routine else MOST_HASTE)
+
+
+def hurry_assets(connection: Connection, ids: Iterable[int], haste: int) -> None:
+    """The same, where the time for which they let others go first is halved `haste` times."""
     now_us = to_us(now())
-    places = {"place_us": now_us + (_ROUTINE_US if routine else 0), "furthest_us": now_us + _FURTHEST_US}
+    wait_us = _ROUTINE_US >> haste if haste < MOST_HASTE else 0
+    places = {"place_us": now_us + wait_us, "furthest_us": now_us + _FURTHEST_US}
     for some in slices(sorted(set(ids))):
         connection.execute(_MARK, {"ids": some, **places})
 
@@ -60,12 +73,32 @@ class AssessmentQueue:
                 connection.execute(query.order_by(place, _assets.due_us, _assets.id).limit(limit)).all()
             )
 
+    def is_pressing(self) -> bool:
+        """Whether an asset waits that is more than routine, or has waited for half of the routine time."""
+        with self._database.reading() as connection:
+            return connection.scalar(_PRESSING, {"soon_us": to_us(now()) + _ROUTINE_US // 2}) is not None
+
+    def take(self, names: Sequence[str]) -> dict[str, int]:
+        """Marks for `assessed`, of those of these assets that wait. Their assessment must start now.
+
+        They go to the end of the queue. So a change that comes meanwhile gives them its own place.
+        """
+        statement = update(schema.assets).values(due_us=to_us(now()) + _ROUTINE_US)
+        statement = statement.where(_assets.due_us.is_not(None)).returning(_assets.name, _assets.changes)
+        marks: dict[str, int] = {}
+        with self._database.writing(shared=True) as connection:
+            ids = list(known_assets(connection, names).values())
+            lock_assets(connection, ids)
+            for some in slices(ids):
+                marks.update(connection.execute(statement.where(_assets.id.in_(some))).all())
+        return marks
+
     def assessed(self, marks: Mapping[str, int]) -> None:
-        """Clears only what the run had seen: an asset that changed meanwhile joins the queue again."""
+        """Clears only what the run had seen: an asset that changed meanwhile stays in the queue."""
         if not marks:
             return
-        again = case((_assets.changes > bindparam("mark"), to_us(now())))
-        statement = update(schema.assets).where(_assets.key == bindparam("of")).values(due_us=again)
+        seen = _assets.key == bindparam("of"), _assets.changes <= bindparam("mark")
+        statement = update(schema.assets).where(*seen).values(due_us=None)
         with self._database.writing(shared=True) as connection:
             lock_assets(connection, known_assets(connection, marks).values())
             connection.execute(statement, [{"of": fold(name), "mark": mark} for name, mark in marks.items()])

@@ -12,7 +12,7 @@ from resurs.results.assessment import Alert, Assessment
 from resurs.results.findings import StandingAlert
 from resurs.results.history import AlertEpisode, AssessmentSummary
 from resurs.results.json import ASSESSMENT, DETAIL, MEMORY, assessment_json
-from resurs.store import assessment_log, schema, state
+from resurs.store import assessment_log, margins, schema, state
 from resurs.store.database import Database, slices, time_or_none
 from resurs.store.locks import Lock, lock
 from resurs.store.results_mirror import REVISION, ResultsMirror, read_revision
@@ -56,6 +56,7 @@ class Results:
             assessment_log.append(self._database, connection, news)
             columns = dict(zip(_results.keys(), np.array(rows, dtype=object).T, strict=True))
             self._database.insert(connection, schema.results, columns, _REPLACE)
+            margins.save(self._database, connection, results)
             _follow_alerts(connection, results, {asset: alerts for asset, (alerts, _) in before.items()})
         return True
 
@@ -65,6 +66,7 @@ class Results:
             with self._database.writing(shared=True) as connection:
                 lock(connection, Lock.RESULTS)
                 connection.execute(delete(schema.results).where(_results.asset.in_(some)))
+                margins.drop(connection, some)
                 standing = update(schema.alerts).where(_alerts.asset.in_(some), _alerts.cleared_us.is_(None))
                 connection.execute(standing.values(cleared_us=to_us(now)))
                 state.count(connection, REVISION, 1)
