@@ -42,7 +42,8 @@ def assess(
     """Assess assets, worst first. Nothing is stored.
 
     With --until, --pressure or --cycles, it gives each asset's chance of reaching any limit in that scenario,
-    and the highest pressure at which it would keep γ.
+    and the highest pressure at which it would keep γ. An asset keeps γ if that chance is at most 1 − gamma,
+    which is 5% by default.
     """
     from resurs.assess.assessor import assess_site
     from resurs.assess.what_if import Scenario, what_if
@@ -63,8 +64,10 @@ def assess(
         print_rows(COLUMNS, map(row, results), format)
     else:
         from resurs.cli.verdicts import print_verdicts
+        from resurs.results import wording
 
-        print_verdicts(results, in_full=bool(assets), what_if=supposed)
+        period = f"by {until}" if until else f"in {wording.years(site.settings.assess.horizon_years)}"
+        print_verdicts(results, period, in_full=bool(assets), what_if=supposed)
     if not results:
         typer.echo(f"There are no assets yet. Describe one in {config}, and import its readings.", err=True)
 

@@ -28,8 +28,10 @@ _WHAT_IF_HEADERS = (
 )
 
 
-def print_verdicts(results: Sequence[Assessment], *, in_full: bool, what_if: bool = False) -> None:
-    """The results are worst first."""
+def print_verdicts(
+    results: Sequence[Assessment], period: str, *, in_full: bool, what_if: bool = False
+) -> None:
+    """The results are worst first. Their chances of a limit are for the `period`, such as "in 90 days"."""
     if not results:
         return
     terminal = console()
@@ -38,13 +40,15 @@ def print_verdicts(results: Sequence[Assessment], *, in_full: bool, what_if: boo
     summary = ", ".join(f"{count} {status}" for status, count in counts.items())
     terminal.print(f"As of {results[0].as_of:%Y-%m-%d %H:%M} UTC, worst first: {summary}.\n")
     print_table(headers, map(row, results))
+    if what_if:
+        terminal.print(f"\nAn asset keeps γ if its chance of a limit {period} is at most 1 − gamma.")
     for result in results:
         lines = [
             Text.assemble((f"{a}: ", _STYLES[a.severity]), printable(result.reasons[a]))
             for a in result.alerts
         ]
         if in_full or len(results) <= _SMALL_SITE:
-            lines += [Text(printable(line)) for line in _figures(result)]
+            lines += [Text(printable(line)) for line in _figures(result, period)]
             lines += [Text(printable(f"Note: {note}"), "dim") for note in result.notes]
         if lines:
             terminal.print(Text("\n" + printable(f"{result.asset} {result.name}".strip()), "bold"))
@@ -88,10 +92,10 @@ def _what_if_row(result: Assessment) -> tuple[object, ...]:
     return _answer(result), result.asset, *chance, life, highest
 
 
-def _figures(result: Assessment) -> Iterator[str]:
+def _figures(result: Assessment, period: str) -> Iterator[str]:
     if result.limit_probability is not None:
         chance, source = figures.chance(result.limit_probability), figures.mostly_from(result)
-        yield f"Chance of any limit: {chance}{source and f', mostly from {source}'}."
+        yield f"Chance of any limit {period}: {chance}{source and f', mostly from {source}'}."
     for table in result.detail.tables:
         for row in table.rows[:_ROWS_SHOWN]:
             pairs = zip(table.columns, row.figures, strict=True)
