@@ -27,7 +27,7 @@ _NUMBERS = {
     "max_interval_years": ("Longest interval", "years"),
 }
 _OF_WALLS = {
-    "thickness_sd_mm": ("Least scatter of thickness", "mm"),
+    "thickness_sd_mm": ("Thickness gauge error", "mm"),
     "gauge_velocity_m_per_s": ("Gauge velocity", "m/s"),
     "flaw_length_mm": ("Flaw length", "mm"),
 }
