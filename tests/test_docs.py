@@ -73,11 +73,11 @@ def test_the_table_of_units_names_every_unit():
 
 
 def test_the_readme_s_first_asset_gives_what_it_shows(tmp_path):
-    pattern = r"```sh\n(resurs init.*?)resurs serve\n```.*?```sh\n(.*?)```\s+```text\n(.*?)```"
-    setup, commands, shown = re.search(pattern, read("README.md"), re.DOTALL).groups()
+    pattern = r"```sh\n(resurs init.*?)```\s+```text\n(.*?)```.*?```sh\n(resurs user .*?)resurs serve\n"
+    commands, shown, adding_a_user = re.search(pattern, read("README.md"), re.DOTALL).groups()
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
-        ["sh", "-ec", setup + commands],
+        ["sh", "-ec", commands + adding_a_user],
         cwd=tmp_path,
         env=environment,
         capture_output=True,
@@ -99,6 +99,8 @@ def test_the_guide_goes_as_it_says(tmp_path, monkeypatch):
         done = resurs(*shlex.split(command))
         assert done.code == 0, done.err
         printed += [" ".join(done.out.split())] * command.startswith("assess")
+    for shown in re.findall(r"```text\n(.*?)```", read("docs/guide.md"), re.DOTALL):
+        assert " ".join(shown.split()) in " ".join(printed)
     first, doubted, settled, campaign, extended = printed
     assert "1 ok" in first
     assert f"minimum {16 * 114.3 / (2 * (415 / 3 + 0.4 * 16)):.2f} mm" in first
@@ -106,6 +108,8 @@ def test_the_guide_goes_as_it_says(tmp_path, monkeypatch):
     assert "ReadingSuspect" not in settled
     assert "AssignedLifeEnding" in settled
     assert "wall at point elbow-1" in settled
+    assert "Chance of any limit in 90 days:" in settled
     assert "1 keeps γ" in campaign
+    assert "Chance of any limit by 2028-04-01:" in campaign
     assert "1 ok" in extended
     assert {path.suffix for path in tmp_path.iterdir()} >= {".html", ".xlsx"}
