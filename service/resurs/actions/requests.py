@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from resurs.ingest.events import MAX_TEXT_LENGTH
-from resurs.publish.api.queries import ASSET, End, Name, Start
+from resurs.publish.api.queries import ASSET, End, Name, Start, blank_as_none
 from resurs.records import Quantity, Selection
 
 Text = Annotated[str, Field(max_length=200)]
@@ -70,7 +70,5 @@ class NewEvent(WithReason):
     previous: Text | None = Field(None, description='Of pressure-changed: the pressure before, as "4 MPa".')
     last_sound: Text | None = Field(None, description="Of failed: when it was last known to be sound.")
 
-    @field_validator("date", "point", "years", "previous", "last_sound")
-    @classmethod
-    def _blank_is_none(cls, text: str | None) -> str | None:
-        return text or None
+    # It runs after the spaces are stripped, so a field of spaces is blank too.
+    _blanks = field_validator("date", "point", "years", "previous", "last_sound")(blank_as_none)

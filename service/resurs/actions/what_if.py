@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Response
 from fastapi.responses import HTMLResponse
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from resurs.assess.what_if import Scenario, what_if
 from resurs.errors import ResursError, StoreUnavailableError
 from resurs.publish.api import PREFIX, documents
+from resurs.publish.api.queries import BLANK_AS_NONE
 from resurs.publish.overview import CurrentOverview, Overview
 from resurs.publish.pages.rendering import page
 from resurs.results import figures, wording
@@ -21,7 +22,6 @@ from resurs.units import STRESS_MPA
 MAX_ASSETS = 1000  # each is assessed a dozen times, while the scheduler shares the process
 _PATIENCE_S = 10
 
-_unless_blank = BeforeValidator(lambda text: text if text != "" else None)
 _one_at_a_time = threading.Lock()
 
 router = APIRouter()
@@ -30,11 +30,11 @@ router = APIRouter()
 class WhatIfQuery(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    until: Annotated[date | None, _unless_blank] = Field(
+    until: Annotated[date | None, BLANK_AS_NONE] = Field(
         None, description="The last day. Default: the horizon."
     )
     pressure: str = Field("", max_length=100, description="With its unit. Default: each asset's own.")
-    cycles: Annotated[int | None, _unless_blank] = Field(None, description="Full cycles from now until then.")
+    cycles: Annotated[int | None, BLANK_AS_NONE] = Field(None, description="Full cycles from now until then.")
     system: str = Field("", max_length=1000, description="Only the assets of this system.")
     asset: str = Field("", max_length=1000, description="Only this asset.")
 

@@ -55,6 +55,12 @@ def _is_a_place(text: str) -> str:
     return text
 
 
+def blank_as_none(value: object) -> object:
+    """A form sends an empty string for a field that was left blank."""
+    return None if value == "" else value
+
+
+BLANK_AS_NONE = BeforeValidator(blank_as_none)
 Name = Annotated[str, Field(max_length=1000), AfterValidator(_printable)]
 Start = Annotated[datetime, BeforeValidator(partial(_moment, of_day=time.min))]
 End = Annotated[datetime, BeforeValidator(partial(_moment, of_day=time.max))]

@@ -7,9 +7,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 from fastapi.responses import HTMLResponse, Response
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from resurs.publish.api import PREFIX
+from resurs.publish.api.queries import BLANK_AS_NONE
 from resurs.publish.calendar_feed import calendar_feed
 from resurs.publish.overview import CurrentOverview, Overview
 from resurs.publish.pages.rendering import page
@@ -28,9 +29,7 @@ class PlanQuery(BaseModel):
 
     asset: str = Field("", max_length=1000, description="Only this asset.")
     system: str = Field("", max_length=1000, description="Only the assets of this system.")
-    until: Annotated[date | None, BeforeValidator(lambda text: text or None)] = Field(
-        None, description="Only what is due by this day."
-    )
+    until: Annotated[date | None, BLANK_AS_NONE] = Field(None, description="Only what is due by this day.")
 
 
 class Plan(BaseModel):

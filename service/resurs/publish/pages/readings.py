@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, TypeAdapter, ValidationError
+from pydantic import BaseModel, Field, FiniteFloat, TypeAdapter, ValidationError
 
 from resurs.clock import iso
 from resurs.errors import ResursError
-from resurs.publish.api.queries import Name, Start
+from resurs.publish.api.queries import BLANK_AS_NONE, Name, Start
 from resurs.records import Quantity, Selection
 from resurs.results.assessment import Assessment
 from resurs.store import Store
@@ -19,13 +19,12 @@ from resurs.store.recent import AuditedReading, Place, recent_readings
 _ROWS = 20
 _SUSPECTS = 50
 _BOX = TypeAdapter(tuple[Quantity, Name, Start, FiniteFloat])
-_BLANK = BeforeValidator(lambda text: text or None)  # as a form sends a field that was left empty
 
 
 class ReadingFilters(BaseModel):
-    quantity: Annotated[Quantity | None, _BLANK] = None
-    point: Annotated[Name | None, _BLANK] = None
-    day: Annotated[date | None, _BLANK] = None
+    quantity: Annotated[Quantity | None, BLANK_AS_NONE] = None
+    point: Annotated[Name | None, BLANK_AS_NONE] = None
+    day: Annotated[date | None, BLANK_AS_NONE] = None
     after: str | None = Field(None, pattern=r"^-?[0-9]{1,17}_[0-9]{1,17}_[0-9]{1,9}$")
 
     def selection(self, asset: str) -> Selection:
