@@ -68,6 +68,32 @@ def test_a_misdated_reading_whose_date_has_come_clears_no_alert_until_it_is_conf
         assert one.store.state.under("clock_hold/") == {}
 
 
+def _retract(**chosen):
+    return lambda store: store.corrections.retract(Selection(**chosen), "a slip")
+
+
+def _record(kind, **more):
+    return lambda store: store.events.add([Event("A", kind, TODAY + 1.5 * HOUR, **more)])
+
+
+@pytest.mark.parametrize(
+    "remedy",
+    [_retract(since=TODAY + HOUR), _retract(value=25.0), _record(EventType.CRACK_REPAIRED, point="1")],
+    ids=["the misdated reading is retracted", "the critical one is", "the crack is repaired"],
+)
+def test_a_hold_outlasts_what_has_nothing_to_do_with_it(tmp_path, remedy):
+    with scheduler(site(tmp_path, 'critical_length = "20 mm"')) as one:
+        cracks = [("1", TODAY + HOUR, 2.0), ("1", TODAY, 25.0), ("2", TODAY, 1.0)]
+        put(one.store, [wall("A", TODAY - YEAR, 9.9), *(("A", "crack_length", *crack) for crack in cracks)])
+        one.assess()
+        one.clock.time += 2 * HOUR
+        _retract(value=9.9)(one.store)
+        _record(EventType.CRACK_REPAIRED, point="2")(one.store)
+        assert "was stored before" in one.assess()["A"].reasons["ReadingSuspect"]
+        remedy(one.store)
+        assert "was stored before" not in one.assess()["A"].reasons.get("ReadingSuspect", "")
+
+
 def test_setting_the_clock_back_clears_no_critical_alert(tmp_path):
     with scheduler(site(tmp_path)) as one:
         put(one.store, [wall(asset, TODAY - 48 * HOUR, 9.9) for asset in "AB"] + [wall("A", TODAY, 4.0)])

@@ -7,11 +7,9 @@ slow now. Such a record must not move the present for other assets, hide later r
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple
-from zlib import crc32
+from typing import TYPE_CHECKING
 
-from pydantic import TypeAdapter
-
+from resurs.assess.clock_holds import Hold, Holds
 from resurs.assess.runners import Runner, run_here
 from resurs.clock import CLOCK_SKEW_US, Clock, iso
 from resurs.clock import now as host_now
@@ -41,48 +39,6 @@ _WAS_AHEAD = (
 def is_present(as_of: datetime) -> bool:
     """Whether the time was read from the host's clock a moment ago, and not chosen by a user."""
     return timedelta(0) <= host_now() - as_of < _MOMENT
-
-
-class Hold(NamedTuple):
-    as_of: datetime  # of an assessment that was critical without a record
-    dated: datetime  # the time of that record, which then lay ahead and would have cleared the alert
-    basis: int  # changes when a person corrects or confirms one of the asset's readings, or records an event
-
-
-_HOLD = TypeAdapter(Hold)
-
-
-class Holds:
-    """The assets whose critical alerts a misdated record would clear. Each is held until a person acts."""
-
-    _KEY = "clock_hold/"
-
-    def __init__(self, store: Store, remember: bool) -> None:
-        self._store = store
-        self._remember = remember
-        kept = store.state.under(self._KEY)
-        self._holds = {key.removeprefix(self._KEY): _HOLD.validate_python(kept[key]) for key in kept}
-
-    def add(self, asset: str, as_of: datetime, dated: datetime) -> None:
-        self._set(asset, Hold(as_of, dated, self._basis(asset)))
-
-    def of(self, asset: str) -> Hold | None:
-        if asset in self._holds and self._holds[asset].basis != self._basis(asset):
-            self._set(asset, None)
-        return self._holds.get(asset)
-
-    def _set(self, asset: str, hold: Hold | None) -> None:
-        if self._remember:
-            self._store.state.set(self._KEY + asset, hold and _HOLD.dump_python(hold, mode="json"))
-        if hold:
-            self._holds[asset] = hold
-        else:
-            del self._holds[asset]
-
-    def _basis(self, asset: str) -> int:
-        corrections = sorted(map(iso, self._store.corrections.latest([asset]).values()))
-        events = [event.id for event in self._store.events.of(asset) if event.withdrawn is None]
-        return crc32(repr((corrections, events)).encode())
 
 
 class LiveAssessor:
@@ -172,7 +128,7 @@ class LiveAssessor:
             newest = max(ahead[asset.id] for asset in some)
             for name, later in assess(self._assessor_with_all_events, some, newest).items():
                 if _critical(results[name]).keys() - _critical(later).keys():
-                    self._holds.add(name, results[name].as_of, ahead[name])
+                    self._holds.add(name, Hold(results[name].as_of, ahead[name]))
                 _doubt(results[name], later, "With the records dated ahead", _AHEAD, ahead[name])
         return list(results.values())
 
@@ -184,7 +140,10 @@ class LiveAssessor:
             if hold := self._holds.of(result.asset):
                 [asset] = (asset for asset in assets if asset.id == result.asset)
                 before = assess(self._assessor, [asset], hold.as_of)[asset.id]
-                _doubt(result, before, "Without the record in doubt", _WAS_AHEAD, hold.dated)
+                if _critical(before):
+                    _doubt(result, before, "Without the record in doubt", _WAS_AHEAD, hold.dated)
+                else:  # what raised the alert has been corrected
+                    self._holds.lift(asset.id)
         return results
 
     @cached_property
