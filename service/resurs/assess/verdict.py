@@ -14,6 +14,7 @@ from resurs.assess.batch import Batch
 from resurs.assess.chance import settle_chance
 from resurs.assess.finding import Finding
 from resurs.assess.listed_points import ListedPoints
+from resurs.assess.margin import alert_margin
 from resurs.assess.memory import Memory
 from resurs.assess.tables import Inspections, summarise, tabulate
 from resurs.clock import YEAR_DAYS
@@ -46,6 +47,7 @@ def conclude(batch: Batch, index: int, fault: str | None = None) -> Assessment:
         verdict = _Verdict(asset, events, result, findings, batch.settings, Memory(batch, index))
         due = verdict.settle(fault)
         settle_chance(result, by_mechanism, batch.settings.horizon_years)
+    result.detail.alert_margin = alert_margin(result, by_mechanism, batch.settings.low_life_years)
     summarise(result, by_mechanism)
     if batch.detailed:
         tabulate(result, by_mechanism, due)

@@ -74,7 +74,9 @@ def what_if(
             rate = None if scenario.cycles is None else scenario.cycles / years
             planned = replace(batch, settings=settings, planned_cycles_per_year=rate)
             results = _at_pressures(planned, evidence, [scenario.pressure_mpa] * len(batch.assets))
-            for result, highest_mpa in zip(results, _highest_pressures(planned, evidence), strict=True):
+            for result, highest_mpa in zip(
+                results, _highest_pressures(replace(planned, detailed=False), evidence), strict=True
+            ):
                 result.highest_pressure_mpa = highest_mpa
             yield results
 

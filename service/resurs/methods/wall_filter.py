@@ -22,6 +22,7 @@ UNKNOWN_LEVEL = 1e4  # a variance, in mm²
 _STEP = 4.0  # deviations: a reading that not even the wildest change explains is a step in the level
 UNEVEN = 0.4  # loss comes in fits: that of any one interval is off the line by this share
 _TINY = 1e-200
+_FEW = 64  # series, under which a loop in Python costs more than the sums
 _BLOCK = 1280  # series at a time, so that the work stays in the processor's cache
 
 
@@ -161,6 +162,8 @@ def stack(lines: Sequence[Lines]) -> Lines:
 
 def total(values: Floats) -> Floats:
     """The sum over the first axis. It is taken in order, so that its last bit owes nothing to the batch."""
+    if values[0].size < _FEW:
+        return np.add.accumulate(values)[-1]
     result = values[0].copy()
     for row in values[1:]:
         result += row
