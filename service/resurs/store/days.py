@@ -14,6 +14,7 @@ from resurs.methods.arrays import Bools, Ints
 from resurs.store import schema
 from resurs.store.assessment_queue import mark_series
 from resurs.store.database import Database, Scan, Spans, slices
+from resurs.store.locks import lock_assets_of
 from resurs.store.summary import Summaries, summarise
 
 STANDING = Scan(
@@ -84,7 +85,8 @@ def settle(database: Database, most_readings: int | None = None) -> None:
         rows = rows[np.argsort(rows[:, 2] / rows[:, 3], kind="stable")]
         rows = rows[np.cumsum(rows[:, 2]) - rows[:, 2] < most_readings]
     for step in _steps(rows[np.lexsort((rows[:, 1], rows[:, 0]))]):
-        with database.writing() as connection:
+        with database.writing(shared=True) as connection:
+            lock_assets_of(connection, step[:, 0])
             _rebuild(database, connection, step[:, :2])
             mark_series(connection, step[:, 0], routine=True)
 

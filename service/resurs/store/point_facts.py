@@ -26,6 +26,7 @@ from resurs.store import schema
 from resurs.store.assessment_queue import mark_assets
 from resurs.store.catalogue import asset_ids, known_assets
 from resurs.store.database import Database, slices
+from resurs.store.locks import lock_assets
 
 point_facts = Table(
     "point_facts",
@@ -66,8 +67,9 @@ class PointFacts:
     def add(self, source: Source, facts: Iterable[Fact], *, replace: bool = False) -> None:
         """Keep the facts that are new, so that the same file again adds nothing."""
         facts = list(facts)
-        with self._database.writing() as connection:
+        with self._database.writing(shared=True) as connection:
             ids = asset_ids(connection, (fact.asset for fact in facts))
+            lock_assets(connection, ids.values())
             held = {
                 (row.asset_id, row.point_key, row.fact, row.time_us, row.value_mm)
                 for row in _rows(connection, ids.values())

@@ -23,6 +23,7 @@ from resurs.store import schema
 from resurs.store.assessment_queue import mark_series
 from resurs.store.database import Database, Scan, Spans, slices
 from resurs.store.days import STANDING
+from resurs.store.locks import lock_assets_of
 from resurs.store.pressure_summary import PressureDay
 from resurs.store.summary import day_starts
 
@@ -59,6 +60,12 @@ _REPLACE = "(series_id, day) DO UPDATE SET " + ", ".join(f"{n} = excluded.{n}" f
 _MARK = f"""(series_id, day) DO UPDATE SET due = CASE
     WHEN pressure_days.due < {_Due.RECOUNT} AND excluded.first_us > pressure_days.last_us THEN {_Due.MORE}
     ELSE {_Due.RECOUNT} END"""
+_DUE = (  # the sensors with the least to do go first, so that one long recount holds up no other
+    select(_table.series_id, func.min(_table.day))
+    .where(text("due > 0"))
+    .group_by(_table.series_id)
+    .order_by(func.min(_table.day).desc(), func.min(_table.last_us))
+)
 
 
 def mark(database: Database, connection: Connection, series_id: Ints, time_us: Ints) -> None:
@@ -83,12 +90,15 @@ def settle(database: Database, most_readings: int | None = None) -> None:
     """Count what is due, or about so many readings of it."""
     left = math.inf if most_readings is None else most_readings
     while left > 0:
+        budget = min(left, _READINGS_PER_STEP)
         with database.reading() as connection:
-            if not connection.execute(select(_table.day).where(text("due > 0")).limit(1)).first():
-                return
-        with database.writing() as connection:
-            counter = _Counter(database, connection, min(left, _READINGS_PER_STEP))
-            _settle_some(database, connection, counter)
+            ids = _due_sensors(connection, budget)
+        if not len(ids):
+            return
+        with database.writing(shared=True) as connection:
+            lock_assets_of(connection, ids)
+            counter = _Counter(database, connection, budget)
+            _settle_some(database, connection, counter, ids)
         left -= max(counter.spent, 1)
         if counter.spent < counter.budget:  # all was done: what is due by now came meanwhile
             return
@@ -146,12 +156,14 @@ class _Counter:
         return _Row(row.day, _Due.NOTHING, row.count + len(new), first_us, int(time_us[-1]), summary)
 
 
-def _settle_some(database: Database, connection: Connection, counter: _Counter) -> None:
-    """The sensors with the least to do go first, so that one long recount holds up no other."""
-    first_due = func.min(_table.day)
-    due = select(_table.series_id, first_due).where(text("due > 0")).group_by(_table.series_id)
-    most = int(counter.budget) // _READINGS_PER_DAY + 1
-    found = connection.execute(due.order_by(first_due.desc(), func.min(_table.last_us)).limit(most))
+def _due_sensors(connection: Connection, budget: float) -> Ints:
+    """As many as the budget could serve."""
+    most = int(budget) // _READINGS_PER_DAY + 1
+    return np.fromiter(connection.scalars(_DUE.limit(most)), np.int64)
+
+
+def _settle_some(database: Database, connection: Connection, counter: _Counter, sensors: Ints) -> None:
+    found = connection.execute(_DUE.where(_table.series_id.in_(sensors.tolist())))
     ids, first_day = np.array(list(map(tuple, found)), dtype=np.int64).reshape(-1, 2).T
     far = np.full_like(ids, _ANY_DAY)
     earlier = _scan(database, connection, _COUNTED_BEFORE, Spans(ids, -far, first_day - 1))

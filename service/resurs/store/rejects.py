@@ -10,6 +10,7 @@ from resurs.clock import Clock, from_us, to_us
 from resurs.records import KeptReject, Reject, Source, SourceKind
 from resurs.store import schema, state
 from resurs.store.database import Database, possible_id, slices
+from resurs.store.locks import Lock, lock
 from resurs.store.sensor_faults import settle_discarded
 
 _USED = "rejects_bytes"
@@ -70,6 +71,8 @@ class Rejects:
     ) -> int:
         """Add rejects in the place of some old ones, and say how many found no room."""
         new = {digest_of(reject): reject for reject in dict.fromkeys(rejects)}
+        if new:
+            lock(connection, Lock.REJECTS)
         unchanged: set[int] = set()
         for some in slices(list(new)):
             for old in connection.execute(

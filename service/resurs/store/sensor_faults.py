@@ -12,6 +12,7 @@ from resurs.store import schema, state
 from resurs.store.assessment_queue import mark_assets
 from resurs.store.catalogue import asset_ids, known_assets
 from resurs.store.database import Database, slices
+from resurs.store.locks import lock_assets
 
 _KEY = "sensor_faults/"  # then the asset's id
 
@@ -66,8 +67,9 @@ class SensorFaults:
         """Keep what `change` makes of each asset and its faults."""
         if not assets:
             return
-        with self._database.writing() as connection:
+        with self._database.writing(shared=True) as connection:
             ids = asset_ids(connection, assets)
+            lock_assets(connection, ids.values())
             kept = _load(connection, ids.values())
             for name, id in ids.items():
                 _save(connection, id, kept.get(id, []), change(name, kept.get(id, [])))

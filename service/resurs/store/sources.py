@@ -12,6 +12,7 @@ from resurs.errors import ResursError
 from resurs.records import Outcome, Source, SourceKind
 from resurs.store import schema, state
 from resurs.store.database import Database, possible_id, time_or_none
+from resurs.store.locks import Lock, lock
 
 _sources = schema.sources.c
 
@@ -28,16 +29,17 @@ class Sources:
         """
         unfinished = _sources.digest == digest, _sources.finished_us.is_(None), _sources.retracted.is_(None)
         query = select(schema.sources).where(*unfinished)
-        with self._database.writing() as connection:
-            if not connection.execute(query).first():
-                row = {"kind": kind.value, "name": name, "digest": digest, "started_us": to_us(self._clock())}
-                connection.execute(insert(schema.sources), row)
-            return _source(connection.execute(query).one())
+        with self._database.writing(shared=True) as connection:
+            lock(connection, Lock.SOURCES)
+            if found := connection.execute(query).first():
+                return _source(found)
+            row = {"kind": kind.value, "name": name, "digest": digest, "started_us": to_us(self._clock())}
+            return _source(connection.execute(insert(schema.sources).returning(schema.sources), row).one())
 
     def finish(self, source: Source) -> Source:
         """Close an import, and give its totals."""
         statement = update(schema.sources).where(_sources.id == source.id).returning(schema.sources)
-        with self._database.writing() as connection:
+        with self._database.writing(shared=True) as connection:
             return _source(connection.execute(statement.values(finished_us=to_us(self._clock()))).one())
 
     def get(self, source_id: int) -> Source:
@@ -54,7 +56,8 @@ class Sources:
     def note_filters(self, session: str, filters: Sequence[str]) -> list[str]:
         """Add to the topic filters that a session at a broker has had, and give those that it had before."""
         key = f"mqtt_filters {session}"
-        with self._database.writing() as connection:
+        with self._database.writing(shared=True) as connection:
+            lock(connection, Lock.STATE)
             earlier = json.loads(state.recall(connection, key) or "[]")
             state.remember(connection, key, json.dumps(sorted({*earlier, *filters})))
         return earlier
@@ -79,8 +82,11 @@ def advance(
     checkpoint: int | None,
     now: datetime,
 ) -> None:
-    """Count a write against its source. `newest_us` has the latest time in each part that it stored."""
-    query = select(schema.sources).where(_sources.id == source.id)
+    """Count a write against its source. `newest_us` has the latest time in each part that it stored.
+
+    Ingesters share their broker's row, which stays locked until the commit. So this is a write's last step.
+    """
+    query = select(schema.sources).where(_sources.id == source.id).with_for_update(key_share=True)
     row = connection.execute(query).first()
     if not row or row.retracted is not None or row.started_us != to_us(source.started):
         raise ResursError(

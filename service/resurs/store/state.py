@@ -8,6 +8,7 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, upda
 
 from resurs.store import schema
 from resurs.store.database import Database
+from resurs.store.locks import Lock, lock
 
 IDENTITY = "identity"  # changes when the contents are replaced, so that caches of them are dropped
 MAX_KEY_BYTES = 2000  # once escaped; PostgreSQL indexes no more than 2,700
@@ -28,12 +29,14 @@ class State:
 
     def set(self, key: str, value: Any) -> None:
         """None deletes the key."""
-        with self._database.writing() as connection:
+        with self._database.writing(shared=True) as connection:
+            lock(connection, Lock.STATE)
             save(connection, key, value)
 
     def update(self, key: str, change: Callable[[Any], Any], default: Any = None) -> Any:
-        """Store and give `change(value)`. Nobody else writes in between."""
-        with self._database.writing() as connection:
+        """Store and give `change(value)`. Nobody else changes it in between."""
+        with self._database.writing(shared=True) as connection:
+            lock(connection, Lock.STATE)
             value = change(load(connection, key, default))
             save(connection, key, value)
         return value

@@ -15,6 +15,7 @@ from resurs.store import corrections, day_blocks, days, pressure_days, schema, s
 from resurs.store.assessment_queue import mark_assets, mark_series
 from resurs.store.catalogue import NO_ROOM, Catalogue
 from resurs.store.database import Database, Scan, Spans
+from resurs.store.locks import lock_assets
 from resurs.store.matching import Arrival, Stored, Verdicts
 from resurs.store.rejects import Rejects
 from resurs.store.summary import day_starts, summarise
@@ -72,22 +73,24 @@ class Writer:
         checkpoint: int | None = None,
         retried: Sequence[int] = (),
     ) -> Outcome:
-        """Store the readings and keep the rejects, all or nothing. The parts are taken one at a time.
+        """Store the readings and keep the rejects, all or nothing. The parts are stored one at a time.
 
         `checkpoint` is where an import resumes after this. `retried` names the old rejects that this settles.
         `unread` are rejects that belong to no part.
         """
-        outcome, resolved, newest_us = Outcome(rejects=list(unread)), [], []
-        with self._database.writing() as connection:
-            for part in parts:
-                ids = self._catalogue.resolve(connection, part.readings.series)
-                resolved.append((part.readings.series, ids))
+        parts = list(parts)  # all of their assets must be locked at once
+        outcome, newest_us = Outcome(rejects=list(unread)), []
+        # Settling an old reject may clear a sensor's fault on any asset, so a retry runs alone.
+        with self._database.writing(shared=not retried) as connection:
+            resolved = [self._catalogue.resolve(connection, part.readings.series) for part in parts]
+            lock_assets(connection, (asset_id for ids in resolved for _, asset_id in ids))
+            for part, ids in zip(parts, resolved, strict=True):
                 if len(time_us := self._add_part(connection, source, part, ids, replace, outcome)):
                     newest_us.append(int(time_us.max()))
             outcome.unkept = self._rejects.keep(connection, source, outcome.rejects, instead_of=retried)
             sources.advance(connection, source, outcome, newest_us, checkpoint, self._clock())
-        for series, ids in resolved:
-            self._catalogue.committed(series, ids)
+        for part, ids in zip(parts, resolved, strict=True):
+            self._catalogue.committed(part.readings.series, ids)
         if checkpoint is not None:
             source.checkpoint = checkpoint
         return outcome
