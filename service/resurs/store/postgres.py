@@ -11,6 +11,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from resurs.errors import ResursError
 from resurs.store.database import LEADER, Columns, Database, Lease, Scan, Spans
+from resurs.store.postgres_binary import are_numbers, as_array, copy_data, teach
 
 _WRITER_LOCK = 0x5265_7375_7273_0001  # "Resurs" in ASCII, and a number
 _LEADER_LOCK = _WRITER_LOCK + 1
@@ -52,17 +53,21 @@ class Postgres(Database):
         event.listen(self.engine, "connect", _configure)
 
     def insert(self, connection: Connection, table: Table, columns: Columns, on_conflict: str = "") -> None:
-        names = ", ".join(columns)
-        values = [column.tolist() for column in columns.values()]
+        names, values = ", ".join(columns), list(columns.values())
+        if not len(values[0]):
+            return
         types = [table.c[name].type.compile(connection.dialect).lower() for name in columns]
         if on_conflict:
             rows = f"SELECT * FROM unnest({', '.join(f'%s::{kind}[]' for kind in types)})"
             statement = f"INSERT INTO {table.name} ({names}) {rows} ON CONFLICT {on_conflict}"
-            connection.connection.cursor().execute(statement, values)
+            connection.connection.cursor().execute(statement, list(map(as_array, values, types)))
             return
         with connection.connection.cursor().copy(f"COPY {table.name} ({names}) FROM STDIN BINARY") as copy:
+            if all(map(are_numbers, values, types)):
+                copy.write(copy_data(values, types))
+                return
             copy.set_types(types)
-            for row in zip(*values, strict=True):
+            for row in zip(*(column.tolist() for column in values), strict=True):
                 copy.write_row(row)
 
     def resume_ids(self, connection: Connection, table: Table) -> None:
@@ -117,6 +122,7 @@ def _with_quoted_password(url: str) -> str:
 
 
 def _configure(connection: Any, _: object) -> None:
+    teach(connection)
     connection.execute(_SERVER)
     connection.commit()
 
