@@ -1,48 +1,43 @@
 """Loads from the store what assessments need, and runs them in batches."""
 
 import logging
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from datetime import datetime
 from functools import partial
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
-from resurs.assess.batch import Batch
 from resurs.assess.live import LiveAssessor, is_present
 from resurs.assess.mechanism import Request
 from resurs.assess.mechanisms import MECHANISMS
+from resurs.assess.orders import Order, note_strays
 from resurs.assess.pipeline import Evidence
-from resurs.assess.runners import Runner, run_here, runner_for
-from resurs.assess.sheet_points import with_sheet_points
+from resurs.assess.runners import Cluster, Runner, run_here, runner_for
+from resurs.assess.workers import Done
 from resurs.clock import Clock
 from resurs.errors import ResursError, StoreUnavailableError, suggestion
-from resurs.records import Series
 from resurs.register.assets import Asset, Register
 from resurs.register.names import fold
 from resurs.register.service_record import (
-    as_installed,
     at_pressure,
-    baselines,
     earlier_pressures,
     standing_events,
 )
-from resurs.results.assessment import Alert, Assessment, worst_first
+from resurs.results.assessment import Assessment, worst_first
 from resurs.results.findings import StandingAlert
 from resurs.site import Site
 from resurs.store import Store
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
 Standing = Mapping[str, Sequence[StandingAlert]]
 
 BATCH_ASSETS = 500
 _BATCH_DAYS = 400_000  # daily summaries, which decide a batch's memory
-_UNREGISTERED = (
-    "It has readings, but is not in the register. Add it there, or retract them if the name is a slip."
-)
 
 
 def watched(register: Register, store: Store, names: Sequence[str] = ()) -> list[Asset]:
@@ -60,15 +55,22 @@ def watched(register: Register, store: Store, names: Sequence[str] = ()) -> list
 
 
 def assess_site(
-    site: Site, store: Store, as_of: datetime, names: Sequence[str] = (), *, runner: Runner | None = None
+    site: Site,
+    store: Store,
+    as_of: datetime,
+    names: Sequence[str] = (),
+    *,
+    runner: Runner | None = None,
+    detailed: bool = True,
 ) -> list[Assessment]:
     """The named assets, or all, as they stood at a time. Worst first.
 
     If that time is the present, records that are dated ahead of it count as they do in the service.
+    Unless they are `detailed`, the results lack their tables, charts and workings, which is quicker.
     """
     live = is_present(as_of)
     assets = watched(site.register, store, names)
-    assessor_at = partial(Assessor, site, store, assets=assets)
+    assessor_at = partial(Assessor, site, store, assets=assets, detailed=detailed)
     with nullcontext(runner) if runner else runner_for(site.settings.cluster) as run:
         if live:
             batches = LiveAssessor(assessor_at, store, lambda: as_of).assess(assets, run)
@@ -90,10 +92,13 @@ class Assessor:
         as_of: datetime,
         assets: Sequence[Asset],
         standing: Standing | None = None,
+        *,
+        detailed: bool = True,
     ) -> None:
         self._site = site
         self._store = store
         self._standing = standing
+        self._detailed = detailed
         events = store.events.of()
         self._events = standing_events(site.register, events, as_of)
         self._pressures = earlier_pressures(site.register, events, as_of)
@@ -105,14 +110,25 @@ class Assessor:
         self, assets: Sequence[Asset], as_of: Clock, runner: Runner = run_here, *, exact: bool = True
     ) -> Iterator[list[Assessment]]:
         """Each batch is assessed as of the time at which it is read."""
-        batches = (self._batch(some, as_of(), exact) for some in self._divide(assets))
-        for results in runner(batches, self._evidence):
-            for result in results:
-                if not self._site.register.find(result.asset):
-                    result.notes.insert(0, _UNREGISTERED)
-                    if Alert.NOT_ASSESSED in result.reasons:
-                        result.reasons[Alert.NOT_ASSESSED] = _UNREGISTERED
-            yield results
+        return (done.results for done in self._run(assets, as_of, runner, exact, save=False))
+
+    def save(
+        self, assets: Sequence[Asset], as_of: Clock, runner: Runner = run_here, *, exact: bool = True
+    ) -> Iterator[int]:
+        """Like `assess`, but the results go to the store. Gives their number after each batch."""
+        for done in self._run(assets, as_of, runner, exact, save=True):
+            self._store.results.save(done.results)
+            yield done.saved + len(done.results)
+
+    def _run(
+        self, assets: Sequence[Asset], as_of: Clock, runner: Runner, exact: bool, *, save: bool
+    ) -> Iterator[Done]:
+        strays = {asset.id for asset in assets if not self._site.register.find(asset.id)}
+        orders = (self._order(some, strays, as_of(), exact) for some in self._divide(assets))
+        if isinstance(runner, Cluster):
+            return runner.run(orders, self._evidence, self._store, self._site.settings.store, save=save)
+        batches = (order.read(self._store) for order in orders)
+        return (Done(note_strays(results, strays)) for results in runner(batches, self._evidence))
 
     def _divide(self, assets: Sequence[Asset]) -> Iterator[Sequence[Asset]]:
         for start in range(0, len(assets), BATCH_ASSETS):
@@ -121,30 +137,23 @@ class Assessor:
             edges = [0, *(np.flatnonzero(np.diff(part)) + 1).tolist(), len(some)]
             yield from (some[first:last] for first, last in pairwise(edges))
 
-    def _batch(self, assets: Sequence[Asset], as_of: datetime, exact: bool) -> Batch:
-        store, settings, names = self._store, self._site.settings.assess, [asset.id for asset in assets]
-        events = {name: self._events[name] for name in names if name in self._events}
-        starts = [baseline for own in events.values() for baseline in baselines(own)]
-        # Read before the readings, so that a correction in between resets its alerts once more.
-        corrections: defaultdict[str, dict[Series, datetime]] = defaultdict(dict)
-        for series, time in store.corrections.latest(names).items():
-            corrections[series.asset][series] = time
-        history = store.history(names, as_of, starts, exact=exact, thinned=True)
-        sheets = store.point_facts.of(names, as_of, starts)
-        installed = [as_installed(asset, events.get(asset.id, ())) for asset in assets]
-        installed = [at_pressure(asset, self._pressures.get(asset.id)) for asset in installed]
-        installed = [with_sheet_points(a, sheets[a.id]) if a.id in sheets else a for a in installed]
-        request = Request(store, installed, events, settings, as_of)
-        return Batch(
-            installed,
-            history,
-            events,
-            settings,
-            as_of,
-            standing=store.results.standing(names, as_of) if self._standing is None else self._standing,
-            corrections=dict(corrections),
-            loaded=[mechanism.load(request) for mechanism in MECHANISMS.values() if mechanism.load],
+    def _order(self, assets: Sequence[Asset], strays: set[str], as_of: datetime, exact: bool) -> Order:
+        names = [asset.id for asset in assets]
+        return Order(
+            assets=assets,
+            strays=strays.intersection(names),
+            events=_only(names, self._events),
+            pressures=_only(names, self._pressures),
+            settings=self._site.settings.assess,
+            as_of=as_of,
+            exact=exact,
+            detailed=self._detailed,
+            standing=None if self._standing is None else _only(names, self._standing),
         )
+
+
+def _only(names: Sequence[str], by_asset: Mapping[str, T]) -> dict[str, T]:
+    return {name: by_asset[name] for name in names if name in by_asset}
 
 
 def _gather(request: Request) -> Evidence:
