@@ -18,7 +18,7 @@ def _spelling(unit: str) -> str:
     return re.sub(r"[\s*·⋅()]", "", unit).lower().rstrip(".").replace("²", "2").replace("μ", "µ")
 
 
-class Unit(NamedTuple):
+class Conversion(NamedTuple):
     """A value in this unit is `value * size + offset` in the internal one."""
 
     size: float
@@ -31,12 +31,12 @@ class Dimension:
 
     name: str
     example: str
-    units: Mapping[str, float | Unit]  # spellings, separated by "|", to their size
+    units: Mapping[str, float | Conversion]  # spellings, separated by "|", to their size
 
     @cached_property
-    def _by_spelling(self) -> dict[str, Unit]:
+    def _by_spelling(self) -> dict[str, Conversion]:
         return {
-            _spelling(spelling): unit if isinstance(unit, Unit) else Unit(unit)
+            _spelling(spelling): unit if isinstance(unit, Conversion) else Conversion(unit)
             for spellings, unit in self.units.items()
             for spelling in spellings.split("|")
         }
@@ -44,7 +44,7 @@ class Dimension:
     def knows(self, unit: str) -> bool:
         return _spelling(unit) in self._by_spelling
 
-    def unit(self, text: str) -> Unit:
+    def unit(self, text: str) -> Conversion:
         if unit := self._by_spelling.get(text) or self._by_spelling.get(_spelling(text)):
             return unit
         usual = ", ".join(spellings.split("|")[0] for spellings in self.units)
@@ -129,8 +129,8 @@ TEMPERATURE_C = Dimension(
     "20 °C",
     {
         "°C|C|℃|ºC|degC|deg C|Cel|celsius|°С|град": 1.0,
-        "°F|F|℉|ºF|degF|deg F|fahrenheit": Unit(5 / 9, -32 * 5 / 9),
-        "K|kelvin|К": Unit(1.0, -273.15),
+        "°F|F|℉|ºF|degF|deg F|fahrenheit": Conversion(5 / 9, -32 * 5 / 9),
+        "K|kelvin|К": Conversion(1.0, -273.15),
     },
 )
 SPEED_M_PER_S = Dimension(

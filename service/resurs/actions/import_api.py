@@ -36,7 +36,7 @@ Imports = Annotated[Importer, Depends(_importer)]
 router = APIRouter(prefix=PREFIX, responses=PROBLEMS, route_class=EngineersRoute)
 
 
-class Answers(requests.Request):
+class Answers(requests.RequestBody):
     """How to read the file."""
 
     options: dict[str, Any] = Field(

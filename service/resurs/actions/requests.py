@@ -11,17 +11,17 @@ from resurs.records import Quantity, Selection
 Text = Annotated[str, Field(max_length=200)]
 
 
-class Request(BaseModel):
+class RequestBody(BaseModel):
     model_config = ConfigDict(extra="forbid", str_strip_whitespace=True, coerce_numbers_to_str=True)
 
 
-class WithReason(Request):
+class WithReason(RequestBody):
     """Why. It is kept, with the engineer's name."""
 
     reason: str = Field(min_length=1, max_length=MAX_TEXT_LENGTH, description="Why, or by which document.")
 
 
-class Note(Request):
+class Note(RequestBody):
     """Who is dealing with an alert, and how."""
 
     note: str = Field(min_length=1, max_length=MAX_TEXT_LENGTH, description="What is being done about it.")

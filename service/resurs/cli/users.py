@@ -16,7 +16,7 @@ app.add_typer(user, name="user")
 _ROLES = "A viewer reads. An engineer also imports, corrects, records and acknowledges."
 
 
-class Role(StrEnum):
+class UserRole(StrEnum):
     VIEWER = "viewer"
     ENGINEER = "engineer"
 
@@ -27,7 +27,7 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="The name to sign in w
 @user.command()
 def add(
     name: Name,
-    role: Annotated[Role, typer.Option(help=_ROLES)] = Role.VIEWER,
+    role: Annotated[UserRole, typer.Option(help=_ROLES)] = UserRole.VIEWER,
     config: Config = DEFAULT_CONFIG,
 ) -> None:
     """Add a user. It asks for their password, or reads it from standard input."""
@@ -56,7 +56,7 @@ def list_users(format: FormatOption = Format.TABLE, config: Config = DEFAULT_CON
 @user.command("set")
 def set_user(
     name: Name,
-    role: Annotated[Role | None, typer.Option(help=_ROLES)] = None,
+    role: Annotated[UserRole | None, typer.Option(help=_ROLES)] = None,
     password: Annotated[bool, typer.Option("--password", help="Ask for a new password.")] = False,
     config: Config = DEFAULT_CONFIG,
 ) -> None:

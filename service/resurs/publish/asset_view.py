@@ -20,7 +20,7 @@ _PAST_ASSESSMENTS = 1000
 _PAST_ALERTS = 200
 
 
-class Days(NamedTuple):
+class DailySummaries(NamedTuple):
     """The daily summaries of one series."""
 
     time_us: Ints
@@ -60,12 +60,14 @@ class AssetView:
         """The worst first."""
         return sorted(self.result.cracks, key=crack_urgency)
 
-    def days(self, quantity: Quantity, point: str) -> Days | None:
+    def days(self, quantity: Quantity, point: str) -> DailySummaries | None:
         history = self.history
         for i, series in enumerate(history.series):
             if series.quantity is quantity and series.point == point:
                 own = slice(history.start[i], history.start[i + 1])
-                return Days(history.time_us[own], history.median[own], history.low[own], history.high[own])
+                return DailySummaries(
+                    history.time_us[own], history.median[own], history.low[own], history.high[own]
+                )
         return None
 
 

@@ -9,7 +9,7 @@ from resurs.errors import suggestion
 from resurs.register.fields import Megapascals, Name, SignedMegapascals, Toughness
 from resurs.register.names import fold
 from resurs.register.paris import ParisConstants
-from resurs.register.steels import PIPE_STEELS, Steel, designation
+from resurs.register.steels import PIPE_STEELS, PipeSteel, designation
 
 Family = Literal["steel", "austenitic", "aluminium", "titanium"]
 
@@ -36,7 +36,7 @@ def _grade(names: str, family: Family, yield_mpa: float, toughness: float) -> Ma
     return Material.model_validate({"name": name, "aliases": aliases, "family": family, **constants})
 
 
-def _pipe_steel(steel: Steel) -> Material:
+def _pipe_steel(steel: PipeSteel) -> Material:
     return Material(name=steel.name).model_copy(update=steel._asdict())
 
 

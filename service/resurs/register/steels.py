@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from resurs.register.names import fold
 
 
-class Steel(NamedTuple):
+class PipeSteel(NamedTuple):
     name: str
     aliases: tuple[str, ...]
     family: Literal["steel", "austenitic"]
@@ -20,25 +20,25 @@ class Steel(NamedTuple):
 
 # A pipe that is certified to two grades, such as 316/316L, is taken as the weaker.
 PIPE_STEELS = (
-    Steel("A106 B", ("106 B",), "steel", 240, 415),
-    Steel("A53 B", ("A106/A53 B", "A53/A106 B"), "steel", 240, 415),
-    Steel("A333 6", (), "steel", 240, 415),
-    Steel("API 5L B", ("L245", "API 5L BN", "API 5L BM"), "steel", 245, 415),
-    Steel("API 5L X42", ("L290",), "steel", 290, 415),
-    Steel("API 5L X46", ("L320",), "steel", 320, 435),
-    Steel("API 5L X52", ("L360",), "steel", 360, 460),
-    Steel("API 5L X56", ("L390",), "steel", 390, 490),
-    Steel("API 5L X60", ("L415",), "steel", 415, 520),
-    Steel("API 5L X65", ("L450",), "steel", 450, 535),
-    Steel("API 5L X70", ("L485",), "steel", 485, 570),
-    Steel("TP304", ("S30400",), "austenitic", 205, 515),
-    Steel("TP304L", ("304/304L", "304L/304", "S30403"), "austenitic", 170, 485),
-    Steel("TP316", ("S31600",), "austenitic", 205, 515),
-    Steel("TP316L", ("316/316L", "316L/316", "S31603"), "austenitic", 170, 485),
-    Steel("TP321", ("S32100",), "austenitic", 205, 515),
-    Steel("Steel 20", ("Сталь 20",), "steel", 245, 412, gost_allowable_mpa=147),
-    Steel("09G2S", ("09Г2С",), "steel", 265, 430),
-    Steel("12Kh18N10T", ("12Х18Н10Т", "12H18N10T"), "austenitic", 216, 510),
+    PipeSteel("A106 B", ("106 B",), "steel", 240, 415),
+    PipeSteel("A53 B", ("A106/A53 B", "A53/A106 B"), "steel", 240, 415),
+    PipeSteel("A333 6", (), "steel", 240, 415),
+    PipeSteel("API 5L B", ("L245", "API 5L BN", "API 5L BM"), "steel", 245, 415),
+    PipeSteel("API 5L X42", ("L290",), "steel", 290, 415),
+    PipeSteel("API 5L X46", ("L320",), "steel", 320, 435),
+    PipeSteel("API 5L X52", ("L360",), "steel", 360, 460),
+    PipeSteel("API 5L X56", ("L390",), "steel", 390, 490),
+    PipeSteel("API 5L X60", ("L415",), "steel", 415, 520),
+    PipeSteel("API 5L X65", ("L450",), "steel", 450, 535),
+    PipeSteel("API 5L X70", ("L485",), "steel", 485, 570),
+    PipeSteel("TP304", ("S30400",), "austenitic", 205, 515),
+    PipeSteel("TP304L", ("304/304L", "304L/304", "S30403"), "austenitic", 170, 485),
+    PipeSteel("TP316", ("S31600",), "austenitic", 205, 515),
+    PipeSteel("TP316L", ("316/316L", "316L/316", "S31603"), "austenitic", 170, 485),
+    PipeSteel("TP321", ("S32100",), "austenitic", 205, 515),
+    PipeSteel("Steel 20", ("Сталь 20",), "steel", 245, 412, gost_allowable_mpa=147),
+    PipeSteel("09G2S", ("09Г2С",), "steel", 265, 430),
+    PipeSteel("12Kh18N10T", ("12Х18Н10Т", "12H18N10T"), "austenitic", 216, 510),
 )
 
 # These patterns see folded text: capitals without spaces, in which Cyrillic look-alikes have become Latin.

@@ -51,7 +51,7 @@ def asset(overview: CurrentOverview, asset: Annotated[str, Path(description=quer
 @router.get("/assessments", response_model=documents.Assessments)
 def assessments(overview: CurrentOverview, query: Annotated[queries.AssessmentsQuery, Query()]) -> Response:
     """The history of one asset's assessments, newest first."""
-    place = queries.Place.parse(query.cursor) if query.cursor else queries.Place()
+    place = queries.HistoryCursor.parse(query.cursor) if query.cursor else queries.HistoryCursor()
     found = overview.store.results.history_page(overview.find(query.asset), query.limit + 1, *place)
     page, cursor = _paged(found, query.limit, lambda last: str(place._replace(before_id=last[0])))
     document = documents.Assessments(assessments=[result for _, result in page], next=cursor)

@@ -34,14 +34,14 @@ def _moment(text: object, *, of_day: time) -> datetime:
     raise ValueError("give a time from 1900 to 2200, such as 2024-05-15 or 2024-05-15T10:00:00Z; + is %2B")
 
 
-class Place(NamedTuple):
+class HistoryCursor(NamedTuple):
     """Where a page of assessments begins. Several may share a time, so the page before names its last row."""
 
     before: datetime | None = None
     before_id: int | None = None
 
     @classmethod
-    def parse(cls, text: str) -> "Place":
+    def parse(cls, text: str) -> "HistoryCursor":
         row = re.fullmatch(r"row-([0-9]{1,17})(?:_(.+))?", text)
         before = row[2] if row else text
         return cls(_moment(before, of_day=time.min) if before else None, int(row[1]) if row else None)
@@ -50,8 +50,8 @@ class Place(NamedTuple):
         return f"row-{self.before_id}" + (f"_{iso(self.before)}" if self.before else "")
 
 
-def _is_a_place(text: str) -> str:
-    Place.parse(text)
+def _is_a_cursor(text: str) -> str:
+    HistoryCursor.parse(text)
     return text
 
 
@@ -87,7 +87,7 @@ class AssetsQuery(_Query):
 
 class AssessmentsQuery(OfAsset):
     limit: int = Field(100, ge=1, le=MAX_ROWS, description="The size of a page.")
-    cursor: Annotated[str, AfterValidator(_is_a_place)] | None = Field(
+    cursor: Annotated[str, AfterValidator(_is_a_cursor)] | None = Field(
         None, description=f"{_CURSOR} Or a time, for only those before it."
     )
 

@@ -50,7 +50,7 @@ _STYLE: Any = {
 _DRAWING = threading.Lock()  # matplotlib's settings and font caches are shared by all threads
 
 
-class Mark(NamedTuple):
+class ReadingMark(NamedTuple):
     """Where a day's reading is drawn, so that a page can link it to its row.
 
     A drawing gives `x` and `y` as data. In a `Chart` they are shares of the picture, from its top left.
@@ -69,14 +69,14 @@ class Chart:
     title: str
     caption: str  # what it shows, in words: it also stands in for the picture
     svg: bytes
-    marks: Sequence[Mark] = ()
+    marks: Sequence[ReadingMark] = ()
 
     @property
     def url(self) -> str:
         return f"data:image/svg+xml;base64,{base64.b64encode(self.svg).decode()}"
 
 
-def render(title: str, caption: str, draw: Callable[[Axes], Iterable[Mark] | None]) -> Chart:
+def render(title: str, caption: str, draw: Callable[[Axes], Iterable[ReadingMark] | None]) -> Chart:
     with _DRAWING, matplotlib.rc_context(matplotlib.rcParamsDefault | _STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser supplies it
         figure = Figure(figsize=(_WIDTH_PT / 72, _HEIGHT_PT / 72))
@@ -96,7 +96,7 @@ def render(title: str, caption: str, draw: Callable[[Axes], Iterable[Mark] | Non
     )
 
 
-def _placed(marks: Iterable[Mark], to_picture: Transform) -> Iterator[Mark]:
+def _placed(marks: Iterable[ReadingMark], to_picture: Transform) -> Iterator[ReadingMark]:
     for mark in marks:
         x, y = to_picture.transform((mark.x, mark.y)).tolist()
         yield mark._replace(x=x, y=1 - y)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from resurs.clock import DAY_US, YEAR_DAYS
 from resurs.publish.asset_view import AssetView
 from resurs.publish.charts import canvas
-from resurs.publish.charts.canvas import BLUE, ORANGE, RED, Chart, Mark, days
+from resurs.publish.charts.canvas import BLUE, ORANGE, RED, Chart, ReadingMark, days
 from resurs.records import Quantity
 from resurs.results import wording
 from resurs.results.cracks import Band, Crack
@@ -19,14 +19,14 @@ def crack_chart(asset_view: AssetView, crack: Crack) -> Chart:
     quantity = Quantity.CRACK_DEPTH if crack.surface else Quantity.CRACK_LENGTH
     forecast_mm = crack.surface.forecast_depth_mm if crack.surface else crack.forecast_length_mm
 
-    def draw(axes: Axes) -> list[Mark]:
+    def draw(axes: Axes) -> list[ReadingMark]:
         marks = []
         if read := asset_view.days(quantity, crack.point):
             x, y = read.time_us / DAY_US, read.median if crack.point else read.high
             canvas.readings(axes, x, y, "Readings")
             for row in range(len(x))[-_MOST_MARKS:]:
                 time_us, size_mm = int(read.time_us[row]), float(y[row])
-                marks.append(Mark(x[row], size_mm, quantity, crack.point, time_us, size_mm))
+                marks.append(ReadingMark(x[row], size_mm, quantity, crack.point, time_us, size_mm))
         axes.plot(days([crack.measured_at]), [crack.size_mm], "o", color=canvas.INK, zorder=3)
         if band:
             _draw_band(axes, band, crack)

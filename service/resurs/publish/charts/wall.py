@@ -10,9 +10,9 @@ from matplotlib.patches import Rectangle
 
 from resurs.clock import DAY_US, YEAR_DAYS
 from resurs.methods.arrays import Floats
-from resurs.publish.asset_view import AssetView, Days
+from resurs.publish.asset_view import AssetView, DailySummaries
 from resurs.publish.charts import canvas
-from resurs.publish.charts.canvas import BLUE, INK, MUTED, ORANGE, RED, RULE, Chart, Mark, days
+from resurs.publish.charts.canvas import BLUE, INK, MUTED, ORANGE, RED, RULE, Chart, ReadingMark, days
 from resurs.quantities import Quantity
 from resurs.results import wording
 from resurs.results.assessment import MAX_LIFE_YEARS
@@ -49,7 +49,7 @@ class _Course:
 
     asset_view: AssetView
     point: WallPoint
-    read: Days
+    read: DailySummaries
 
     @cached_property
     def raw(self) -> tuple[Floats, Floats]:
@@ -101,17 +101,17 @@ class _Course:
         margin = max(0.12 * (high - low), 0.05)
         return low - margin, high + margin
 
-    def marks(self, x: Floats, y: Floats) -> Iterator[Mark]:
+    def marks(self, x: Floats, y: Floats) -> Iterator[ReadingMark]:
         """`x` and `y` are where the raw readings were drawn."""
         for row in range(max(len(x) - _MOST_MARKS, 0), len(x)):
             time_us, value = int(self.read.time_us[row]), float(self.raw[1][row])
-            yield Mark(x[row], y[row], Quantity.THICKNESS, self.point.point, time_us, value)
+            yield ReadingMark(x[row], y[row], Quantity.THICKNESS, self.point.point, time_us, value)
 
 
 def _full_chart(asset_view: AssetView, course: _Course) -> Chart:
     point = course.point
 
-    def draw(axes: Axes) -> Iterator[Mark]:
+    def draw(axes: Axes) -> Iterator[ReadingMark]:
         canvas.readings(axes, *course.raw, *(("As read", "#aab3bf") if course.corrected else ("Readings",)))
         if course.corrected:
             canvas.readings(axes, *course.corrected, "Corrected")
@@ -149,7 +149,7 @@ def _grid(asset_view: AssetView, courses: Sequence[_Course], first: int) -> Char
     """All the panels share one pair of axes, in which each is a unit square: that is far quicker to draw."""
     since, until = min(one.raw[0][0] for one in courses), min(one.end for one in courses)
 
-    def draw(axes: Axes) -> Iterator[Mark]:
+    def draw(axes: Axes) -> Iterator[ReadingMark]:
         axes.set_position((0.01, 0.01, 0.98, 0.98))
         axes.set(xlim=(0, _GRID), ylim=(0, _GRID))
         axes.set_axis_off()
@@ -164,7 +164,9 @@ def _grid(asset_view: AssetView, courses: Sequence[_Course], first: int) -> Char
     return canvas.render("Thickness at the other points", caption, draw)
 
 
-def _panel(axes: Axes, course: _Course, row: int, column: int, since: float, until: float) -> Iterator[Mark]:
+def _panel(
+    axes: Axes, course: _Course, row: int, column: int, since: float, until: float
+) -> Iterator[ReadingMark]:
     left, bottom, (low_mm, high_mm) = column + 0.03, _GRID - row - 0.97, course.limits
     frame = Rectangle((left, bottom), 0.94, 0.74, fill=False, edgecolor=RULE)
     axes.add_patch(frame)

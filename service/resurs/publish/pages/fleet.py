@@ -34,7 +34,7 @@ class Filters(BaseModel):
     page: int = Field(1, ge=1)
 
 
-class Due(NamedTuple):
+class TimelineEntry(NamedTuple):
     day: date
     what: str
     asset: str
@@ -43,7 +43,7 @@ class Due(NamedTuple):
 class Period(NamedTuple):
     key: str
     name: str
-    items: list[Due]  # the soonest first
+    items: list[TimelineEntry]  # the soonest first
 
 
 @dataclass(frozen=True)
@@ -99,10 +99,12 @@ def _timeline(results: Sequence[Assessment], today: date) -> list[Period]:
     return periods
 
 
-def _dates(result: Assessment) -> Iterator[Due]:
+def _dates(result: Assessment) -> Iterator[TimelineEntry]:
     dates = {
         "life ends": result.limit_date,
         "inspection": result.next_inspection,
         "assigned life": result.extension.assigned_end if result.extension else None,
     }
-    return (Due(day, what, result.asset) for what, day in dates.items() if day and not result.removed)
+    return (
+        TimelineEntry(day, what, result.asset) for what, day in dates.items() if day and not result.removed
+    )

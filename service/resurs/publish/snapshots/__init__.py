@@ -18,7 +18,7 @@ from pydantic import TypeAdapter
 
 from resurs.errors import ResursError
 from resurs.publish.files import UNFINISHED, replacing
-from resurs.publish.snapshots.changes import Changes, State, compare
+from resurs.publish.snapshots.changes import AssetState, SnapshotChanges, compare
 from resurs.publish.snapshots.formats import WRITERS, Snapshot
 from resurs.results.assessment import Assessment, worst_first
 from resurs.settings import ExportSettings
@@ -26,7 +26,7 @@ from resurs.settings import ExportSettings
 log = logging.getLogger(__name__)
 
 _STATES_FOLDER = ".resurs"
-_STATES = TypeAdapter(tuple[datetime, dict[str, State]])
+_STATES = TypeAdapter(tuple[datetime, dict[str, AssetState]])
 _OURS = re.compile(rf"resurs-[0-9]{{8}}T[0-9]{{6}}Z\.(state|{'|'.join(WRITERS)})")
 _ABANDONED_S = 3600
 
@@ -58,7 +58,7 @@ def add_snapshot(settings: ExportSettings, as_of: datetime, results: Sequence[As
         raise ResursError(message) from None
     stem = _stem(as_of)
     results = sorted(results, key=worst_first)
-    states = {result.asset: State.of(result) for result in results}
+    states = {result.asset: AssetState.of(result) for result in results}
     snapshot = Snapshot(as_of, results, _changes(memory, stem, states))
     paths = {suffix: settings.folder / f"{stem}.{suffix}" for suffix in settings.formats}
     # No file appears until all are written. The state comes last, so that no change goes untold.
@@ -75,13 +75,13 @@ def _stem(as_of: datetime) -> str:
     return f"resurs-{as_of.astimezone(UTC):%Y%m%dT%H%M%SZ}"
 
 
-def _changes(memory: Path, stem: str, states: dict[str, State]) -> Changes:
+def _changes(memory: Path, stem: str, states: dict[str, AssetState]) -> SnapshotChanges:
     for path in sorted((path for path in _ours(memory) if path.stem < stem), reverse=True):
         try:
             return compare(*_STATES.validate_json(gzip.decompress(path.read_bytes())), states)
         except (OSError, EOFError, zlib.error, ValueError):
             log.warning("%s cannot be read, so changes are counted from an earlier snapshot", path)
-    return Changes(None, [])
+    return SnapshotChanges(None, [])
 
 
 def _ours(folder: Path) -> list[Path]:

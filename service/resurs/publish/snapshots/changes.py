@@ -12,7 +12,7 @@ from resurs.results.assessment import MAX_LIFE_YEARS, Assessment
 _NOTICED_SHARE = 0.01  # of the residual life: a limit date that moves by less has not moved
 
 
-class State(NamedTuple):
+class AssetState(NamedTuple):
     """As much of an assessment as the next snapshot is compared with."""
 
     status: str
@@ -35,7 +35,7 @@ class State(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Change:
+class AssetChange:
     asset: str
     status_before: str | None  # None: it is new
     status: str | None  # None: it is no longer listed
@@ -47,28 +47,30 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Changes:
+class SnapshotChanges:
     since: datetime | None  # None: there is no snapshot before this one
-    assets: list[Change]
+    assets: list[AssetChange]
 
 
-def compare(since: datetime, before: Mapping[str, State], after: Mapping[str, State]) -> Changes:
+def compare(
+    since: datetime, before: Mapping[str, AssetState], after: Mapping[str, AssetState]
+) -> SnapshotChanges:
     """In the order of `after`, and then the assets that are gone."""
     changes = []
     for asset, new in after.items():
         if (old := before.get(asset)) is None:
-            changes.append(Change(asset, None, new.status, ["New in this snapshot."]))
+            changes.append(AssetChange(asset, None, new.status, ["New in this snapshot."]))
         elif sentences := list(_differences(old, new)):
-            changes.append(Change(asset, old.status, new.status, sentences))
+            changes.append(AssetChange(asset, old.status, new.status, sentences))
     changes += (
-        Change(asset, old.status, None, [f"No longer listed; its status was {old.status}."])
+        AssetChange(asset, old.status, None, [f"No longer listed; its status was {old.status}."])
         for asset, old in before.items()
         if asset not in after
     )
-    return Changes(since, changes)
+    return SnapshotChanges(since, changes)
 
 
-def _differences(old: State, new: State) -> Iterator[str]:
+def _differences(old: AssetState, new: AssetState) -> Iterator[str]:
     if old.status != new.status:
         yield f"Status went from {old.status} to {new.status}."
     for verb, these, others in ("Raised", new.alerts, old.alerts), ("Cleared", old.alerts, new.alerts):
@@ -84,7 +86,7 @@ def _differences(old: State, new: State) -> Iterator[str]:
         yield f"The readings of {wording.day(old.last_reading)} no longer count."
 
 
-def _life_moved(old: State, new: State) -> bool:
+def _life_moved(old: AssetState, new: AssetState) -> bool:
     if old.limit_date is None or new.limit_date is None:
         return old.limit_date != new.limit_date
     if old.life_years == new.life_years and new.life_years in (0, MAX_LIFE_YEARS):
@@ -93,6 +95,6 @@ def _life_moved(old: State, new: State) -> bool:
     return days > max(1, _NOTICED_SHARE * (new.life_years or 0) * YEAR_DAYS)
 
 
-def _life(state: State) -> str:
+def _life(state: AssetState) -> str:
     dated = state.limit_date and state.life_years != MAX_LIFE_YEARS
     return wording.years(state.life_years) + (f" (to {state.limit_date})" if dated else "")

@@ -10,14 +10,14 @@ from typing import BinaryIO
 from pydantic import TypeAdapter
 
 from resurs.clock import iso
-from resurs.publish.snapshots.changes import Changes
+from resurs.publish.snapshots.changes import SnapshotChanges
 from resurs.publish.snapshots.workbook import Sheet, write_workbook
 from resurs.results import flat
 from resurs.results.assessment import Assessment
 from resurs.results.json import fleet_json
 from resurs.tables.csv_escape import as_text
 
-_CHANGES = TypeAdapter(Changes)
+_CHANGES = TypeAdapter(SnapshotChanges)
 _COLUMNS = (*flat.COLUMNS, "changes")
 
 
@@ -25,7 +25,7 @@ _COLUMNS = (*flat.COLUMNS, "changes")
 class Snapshot:
     as_of: datetime
     results: Sequence[Assessment]  # worst first
-    changes: Changes
+    changes: SnapshotChanges
 
     def rows(self) -> Iterator[list[flat.Cell]]:
         changes = {change.asset: change.text for change in self.changes.assets}
