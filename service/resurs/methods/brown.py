@@ -28,6 +28,7 @@ from resurs.methods.segments import Segments, ratio
 _BETAS = np.arange(1, 20) / 20
 _FORGOTTEN = 1e-6  # readings are left out once there are enough after them to weigh them down to this
 _LEAST_DISCOUNT = 1e-12  # so that the past still gives a slope after a long gap
+_TINY = 1e-300  # readings of one time have no slope
 
 
 @dataclass(frozen=True)
@@ -71,22 +72,26 @@ def _smooth(times: Floats, values: Floats, betas: Floats, series: Segments) -> t
     steps = _steps(times, series)
     order = np.argsort(-series.lengths, kind="stable")  # those that still have rows are then a prefix
     lengths, first, log_beta = series.lengths[order], series.first_row[order], np.log(betas[order])
+    readings = np.array([times, values])
     state = np.zeros((7, *betas.shape))
-    for k in range(int(lengths.max(initial=0))):
-        rows = first[lengths > k, None] + k
-        weight, mean_time, mean_value, spread, product, slope, squares = state[:, : len(rows)]
-        dt, dv = times[rows] - mean_time, values[rows] - mean_value
+    state[0] = 1
+    state[1:3] = readings[:, first, None]
+    unfinished = np.searchsorted(-lengths, -np.arange(1, lengths.max(initial=0)))
+    for k, count in enumerate(unfinished.tolist(), 1):
+        rows = first[:count, None] + k
+        weight, slope, squares = state[0, :count], state[5, :count], state[6, :count]
+        means, moments = state[1:3, :count], state[3:5, :count]  # of t and v; of t·t and t·v, about the means
+        apart = readings.take(rows, axis=1) - means
         if k >= 2:
-            squares += (dv - slope * dt) ** 2
-        discount = np.maximum(np.exp(log_beta[: len(rows)] * steps[rows]), _LEAST_DISCOUNT)
+            squares += np.square(apart[1] - slope * apart[0])
+        discount = np.maximum(np.exp(log_beta[:count] * steps.take(rows)), _LEAST_DISCOUNT)
         past = weight * discount
-        weight[:] = past + 1
-        mean_time += dt / weight
-        mean_value += dv / weight
-        leverage = past / weight * dt
-        spread[:] = spread * discount + leverage * dt
-        product[:] = product * discount + leverage * dv
-        slope[:] = ratio(product, spread, 0.0)
+        np.add(past, 1, out=weight)
+        shift = apart / weight
+        means += shift
+        moments *= discount
+        moments += past * shift[0] * apart
+        np.divide(moments[1], np.maximum(moments[0], _TINY), out=slope)
     _, mean_time, mean_value, _, _, slope, squares = state[:, np.argsort(order)]
     return mean_value + slope * (times[series.last_row, None] - mean_time), slope, squares
 

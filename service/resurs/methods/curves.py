@@ -19,20 +19,25 @@ _SCANS, _SCAN_STEPS = 5, 8
 
 
 def interpolate(x: Floats, xp: Floats, fp: Floats, rows: Ints | None = None) -> Floats:
-    """Each row of `x` on its row of the table, or on the row that `rows` names. The ends are held."""
+    """Each row of `x` on its row of the table, or on the row that `rows` names. The ends are held.
+
+    `fp` may hold several tables along a first axis, and the result then does too.
+    """
     first = (np.arange(len(xp)) if rows is None else rows)[:, None] * xp.shape[1]
-    return interpolate_between(x, xp.ravel(), fp.ravel(), first, first + xp.shape[1] - 1)
+    flat = fp.reshape(*fp.shape[:-2], xp.size)
+    return interpolate_between(x, xp.ravel(), flat, first, first + xp.shape[1] - 1)
 
 
 def interpolate_between(x: Floats, xp: Floats, fp: Floats, first: Ints, last: Ints) -> Floats:
     """Each `x` on the curve that runs from its `first` to its `last` entry of `xp`, which never falls."""
-    below = np.broadcast_to(first, x.shape)
+    below = first + np.zeros(x.shape, dtype=np.int64)
     for power in reversed(range(int((last - first).max(initial=0)).bit_length())):
         trial = np.minimum(below + (1 << power), last)
-        below = np.where(xp[trial] <= x, trial, below)
+        np.putmask(below, xp.take(trial) <= x, trial)
     above = np.minimum(below + 1, last)
-    share = np.maximum(ratio(x - xp[below], xp[above] - xp[below], 0.0), 0)
-    return fp[below] + share * (fp[above] - fp[below])
+    x_below, f_below = xp.take(below), fp.take(below, axis=-1)
+    share = np.maximum(ratio(x - x_below, xp.take(above) - x_below, 0.0), 0)
+    return f_below + share * (fp.take(above, axis=-1) - f_below)
 
 
 def first_zero(x: Floats, y: Floats) -> Floats:

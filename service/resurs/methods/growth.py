@@ -25,7 +25,7 @@ from resurs.methods.curves import interpolate
 from resurs.methods.growth_geometry import POINTS as POINTS
 from resurs.methods.growth_geometry import DrivingForce
 from resurs.methods.growth_geometry import Geometry as Geometry
-from resurs.methods.growth_laws import EXPONENT, KAPPA, UNEVENNESS, distances, fit_laws, law_prior, log_pace
+from resurs.methods.growth_laws import UNEVENNESS, distances, fit_laws, law_prior
 from resurs.methods.segments import ratio
 from resurs.methods.tracks import Tracks
 
@@ -89,15 +89,23 @@ def fit_growth(
     smoothed_mm = last_mm + (weight * fits.offset_mm).sum(axis=1)
     lengths = geometry.lengths_from(np.maximum(smoothed_mm, np.maximum(at_least_mm, last_mm / 2)))
 
-    # By crack, length ahead and law.
-    distance = distances(lengths, log_pace(lengths, last_mm, geometry, EXPONENT, KAPPA))[:, 1:] + _TINY
-    log_exposure = np.log(distance / fits.rate[:, None])
-    start_variance = np.minimum(fits.offset_variance[:, None] / distance**2, 1)
-    variance = start_variance + fits.rate_variance[:, None] + (UNEVENNESS * _MODEL_ERROR) ** 2
-    low, median, high = _mixture_quantiles(weight, log_exposure, variance)
+    # By length ahead, crack and law. These arrays are large, so they are worked on in place.
+    distance = distances(lengths, last_mm, geometry)[0][1:]
+    distance += _TINY
+    start_variance = np.square(distance)
+    np.divide(fits.offset_variance, start_variance, out=start_variance)
+    np.minimum(start_variance, 1, out=start_variance)
+    distance /= fits.rate
+    log_exposure = np.log(distance, out=distance)
+    law_variance = fits.rate_variance + (UNEVENNESS * _MODEL_ERROR) ** 2
+    mean_start_variance = _expected(weight, start_variance)
+    mean_variance = mean_start_variance + _expected(weight, law_variance[None])
+    low, median, high = _mixture_quantiles(
+        weight, log_exposure, mean_variance, start_variance[-1] + law_variance
+    )
 
     slope_error = np.minimum(tracks.rate.standard_error / tracks.rate.slope, 1)
-    gauge_variance = _expected(weight, start_variance) + slope_error[:, None] ** 2
+    gauge_variance = mean_start_variance + slope_error[:, None] ** 2
     return Growth(
         length_mm=lengths,
         exposure=from_zero(np.exp(median)),
@@ -119,8 +127,7 @@ def paris_exposure(lengths: Floats, geometry: DrivingForce, paris_n: Floats) -> 
     >>> print(paris_exposure(np.array([[1.0, 2.0, 4.0]]), Geometry.flat([4.0]), np.array([4.0])))
     [[0.   0.5  0.75]]
     """
-    pace = log_pace(lengths, lengths[:, 0], geometry, paris_n[:, None, None], np.zeros(1))
-    return distances(lengths, pace)[..., 0]
+    return distances(lengths, lengths[:, 0], geometry, paris_n)[0][..., 0].T
 
 
 def line_exposure(lengths: Floats, slope: Floats) -> Floats:
@@ -166,22 +173,29 @@ def from_zero(ahead: Floats) -> Floats:
 
 
 def _expected(weight: Floats, values: Floats) -> Floats:
-    return (weight[:, None] * values).sum(axis=2)
+    """The mean over the laws, by crack and length, of values by length, crack and law."""
+    return np.einsum("cl,kcl->ck", weight, values)
 
 
-def _mixture_quantiles(weight: Floats, mean: Floats, variance: Floats) -> Floats:
+def _mixture_quantiles(weight: Floats, mean: Floats, mean_variance: Floats, last_variance: Floats) -> Floats:
     """The quantiles of a mixture of normal laws, by quantile, crack and length.
 
     They are found in full at the last length. At the others, the departure from one normal law shrinks as
     the disagreement of the laws does.
+
+    Args:
+        weight: By crack and law.
+        mean: By length, crack and law.
+        mean_variance: The laws' mean variance, by crack and length.
+        last_variance: At the last length, by crack and law.
     """
     centre = _expected(weight, mean)
-    disagreement = _expected(weight, (mean - centre[..., None]) ** 2)
-    sd = np.sqrt(disagreement + _expected(weight, variance))
+    disagreement = _expected(weight, np.square(mean - centre.T[..., None]))
+    sd = np.sqrt(disagreement + mean_variance)
     normal = centre + np.multiply.outer(_Z, sd)
 
     tried = centre[:, -1:] + _TRIED_Z * sd[:, -1:]
-    below = _expected(weight, ndtr((tried[..., None] - mean[:, -1:]) / np.sqrt(variance[:, -1:])))
+    below = _expected(weight, ndtr((tried.T[..., None] - mean[-1]) / np.sqrt(last_variance)))
     at_end = interpolate(np.tile(QUANTILES, (len(weight), 1)), below, tried)
     share = np.sqrt(np.minimum(ratio(disagreement, disagreement[:, -1:], 1.0), 1))
     return normal + share * (at_end.T[..., None] - normal[..., -1:])

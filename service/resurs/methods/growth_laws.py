@@ -18,11 +18,12 @@ Source: the laws are second-hand. The prior is this project's, and docs/methods/
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resurs.methods.arrays import Bools, Floats
+from resurs.methods.arrays import Floats
 from resurs.methods.growth_geometry import DrivingForce
 from resurs.methods.segments import ratio
 from resurs.methods.tracks import Tracks, path_scatter
@@ -33,7 +34,8 @@ _FITFUL_EXPONENTS = np.array([0, 2, 4])
 # By law: those of Paris, those of Forman, and the fitful ones.
 _COUNTS = len(_EXPONENTS), len(_EXPONENTS), len(_FITFUL_EXPONENTS)
 EXPONENT = np.concatenate((_EXPONENTS, _EXPONENTS, _FITFUL_EXPONENTS))
-KAPPA = np.repeat([0.0, 0.8, 0.0], _COUNTS)
+_FORMAN, _FORMAN_KAPPA = slice(len(_EXPONENTS), 2 * len(_EXPONENTS)), 0.8
+KAPPA = np.repeat([0.0, _FORMAN_KAPPA, 0.0], _COUNTS)
 UNEVENNESS = np.repeat([1.0, 1.0, 3.0], _COUNTS)  # times the usual scatter of the path
 
 _STEADY = np.arange(len(EXPONENT)) == 0
@@ -54,15 +56,12 @@ def law_prior(paris_n: ArrayLike, length_mm: ArrayLike = np.inf) -> Floats:
         length_mm: The crack's length. The laws of long cracks say less of one under 2 mm.
     """
     stated = np.asarray(paris_n, dtype=np.float64)[..., None]
-    usual_metal, odd_crack, steep_metal = _around(3.25, 0.4), _around(2.5, 1.5), _around(6.25, 0.5)
-    unknown = 0.45 * usual_metal + 0.15 * odd_crack + 0.2 * steep_metal + 0.2 * _STEADY
     known = 0.75 * _around(stated, 0.4) + 0.15 * _around(stated, 2.0) + 0.1 * _STEADY
-    long_crack = np.where(np.isnan(stated), unknown, known)
-    small_crack = 0.5 * _FITFUL + 0.3 * _STEADY + 0.2 * _around(2.0, 1.0)
+    long_crack = np.where(np.isnan(stated), _UNKNOWN_METAL, known)
     small_share = np.interp(np.asarray(length_mm, dtype=np.float64), (_SMALL_MM, _LONG_MM), (0.7, 0.05))[
         ..., None
     ]
-    return (1 - small_share) * long_crack + small_share * small_crack
+    return (1 - small_share) * long_crack + small_share * _SMALL_CRACK
 
 
 def _around(exponent: Floats | float, sd: float) -> Floats:
@@ -70,38 +69,55 @@ def _around(exponent: Floats | float, sd: float) -> Floats:
     return weight / weight.sum(axis=-1, keepdims=True)
 
 
-def log_pace(length_mm: Floats, tip_mm: Floats, geometry: DrivingForce, n: Floats, kappa: Floats) -> Floats:
-    """ln dx/dl, by crack, length and law.
+_USUAL_METAL, _ODD_CRACK, _STEEP_METAL = _around(3.25, 0.4), _around(2.5, 1.5), _around(6.25, 0.5)
+_UNKNOWN_METAL = 0.45 * _USUAL_METAL + 0.15 * _ODD_CRACK + 0.2 * _STEEP_METAL + 0.2 * _STEADY
+_SMALL_CRACK = 0.5 * _FITFUL + 0.3 * _STEADY + 0.2 * _around(2.0, 1.0)
+
+
+def distances(
+    length_mm: Floats, tip_mm: Floats, geometry: DrivingForce, paris_n: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """x in mm from the first length to each, and dx/dl there. Both are by length, crack and law.
+
+    Between the lengths, dx/dl is taken as a power of the length.
 
     Args:
         length_mm: A row of lengths for each crack.
         tip_mm: The length at which dx/dl is 1.
         geometry: Gives K.
-        n: The exponent of each law.
-        kappa: κ of each law.
+        paris_n: Each crack's exponent, for the Paris law alone. By default, every law of the family is taken.
     """
-    intensity = geometry.intensity(np.column_stack((length_mm, tip_mm)))
-    critical_intensity = geometry.intensity(geometry.critical_mm[:, None])
-    nearness = np.nan_to_num(np.minimum(ratio(intensity, critical_intensity, 1.0), 1))
-    unscaled = np.log1p(-kappa * nearness[..., None]) - n * np.log(intensity)[..., None]
-    return unscaled[:, :-1] - unscaled[:, -1:]
+    intensity = geometry.intensity(np.column_stack((length_mm, tip_mm, geometry.critical_mm)))
+    intensity = np.ascontiguousarray(intensity.T)[..., None]
+    lengths = np.ascontiguousarray(length_mm.T)[..., None]
+    log_length, exponent = np.log(lengths), EXPONENT if paris_n is None else paris_n[:, None]
 
+    log_height = np.log(intensity[-2] / intensity[:-2]) * exponent  # the height is dx/d(ln l)
+    log_height += log_length
+    if paris_n is None:
+        nearness = np.minimum(ratio(intensity[:-1], intensity[-1], 1.0), 1)
+        quickening = np.log1p(-_FORMAN_KAPPA * np.where(np.isnan(nearness), 0, nearness))
+        log_height[..., _FORMAN] += quickening[:-1] - quickening[-1]
+    rise = log_height[1:] - log_height[:-1]
+    height = np.exp(log_height, out=log_height)
 
-def distances(length_mm: Floats, pace: Floats) -> Floats:
-    """x in mm from the first length to each, by crack, length and law.
-
-    Args:
-        length_mm: A row of lengths for each crack.
-        pace: `log_pace` at those lengths. Between them, dx/dl is taken as a power of the length.
-    """
-    log_length = np.log(length_mm)[..., None]
-    height = pace + log_length  # ln dx/d(ln l)
-    rise = np.diff(height, axis=1) + 1e-300  # so that no rise gives 1 below, and not 0/0
-    steps = np.exp(height[:, :-1]) * (np.expm1(rise) / rise)
-    steps *= np.diff(log_length, axis=1)
     found = np.zeros_like(height)
-    np.cumsum(steps, axis=1, out=found[:, 1:])
-    return found
+    steps = found[1:]
+    _logarithmic_mean(height[:-1], height[1:], rise, out=steps)
+    steps *= log_length[1:] - log_length[:-1]
+    for before, step in pairwise(steps):  # several times as fast as cumsum
+        step += before
+    height /= lengths
+    return found, height
+
+
+def _logarithmic_mean(a: Floats, b: Floats, log_ratio: Floats, out: Floats) -> None:
+    """(b − a) / ln(b/a). Where a and b nearly agree that loses its digits, and their mean is as good."""
+    np.subtract(b, a, out=out)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        out /= log_ratio
+    close = np.abs(log_ratio) < 1e-5
+    out[close] = (a[close] + b[close]) / 2
 
 
 @dataclass(frozen=True)
@@ -122,15 +138,16 @@ def fit_laws(tracks: Tracks, geometry: DrivingForce) -> LawFits:
         tracks: Each needs readings at two exposures or more.
         geometry: Gives K.
     """
-    lengths, weight = tracks.length_mm[:, ::-1], tracks.weight[:, ::-1]
-    ago = tracks.exposure[:, -1:] - tracks.exposure[:, ::-1]
-    pace = log_pace(lengths, lengths[:, 0], geometry, EXPONENT, KAPPA)
-    behind = -distances(lengths, pace)
-    unevenness_mm = behind[:, -1] * UNEVENNESS * path_scatter(lengths[:, :1] / lengths[:, -1:])
-    walk = unevenness_mm**2 / ago[:, -1:]
-    gauge_variance = tracks.sd_mm[:, None] ** 2 / np.maximum(weight, 1)
-    noise = gauge_variance[..., None] * np.exp(2 * pace)
-    (aa, au, uu, ax, ux, xx), deviance = _whitened_sums(ago, behind, noise, walk, weight > 0)
+    back = np.s_[:, : -1 - tracks.used.sum(axis=1).max(initial=1) : -1]  # without columns that none uses
+    lengths, weight = tracks.length_mm[back], tracks.weight[back].T[..., None]
+    ago = (tracks.exposure[:, -1:] - tracks.exposure[back]).T[..., None]
+    ahead, pace = distances(lengths, lengths[:, 0], geometry)
+    behind = np.negative(ahead, out=ahead)
+    unevenness_mm = behind[-1] * UNEVENNESS * path_scatter(lengths[:, :1] / lengths[:, -1:])
+    walk = unevenness_mm**2 / ago[-1]
+    noise = np.square(pace, out=pace)
+    noise *= tracks.sd_mm[:, None] ** 2 / np.maximum(weight, 1)
+    (aa, au, ax, uu, ux, xx), deviance = _whitened_sums(ago, behind, noise, walk, np.sign(weight))
 
     determinant = aa * uu - au**2
     intercept = (uu * ax - au * ux) / determinant
@@ -152,25 +169,28 @@ def fit_laws(tracks: Tracks, geometry: DrivingForce) -> LawFits:
     )
 
 
-def _whitened_sums(u: Floats, x: Floats, noise: Floats, walk: Floats, used: Bools) -> tuple[Floats, Floats]:
+def _whitened_sums(u: Floats, x: Floats, noise: Floats, walk: Floats, used: Floats) -> tuple[Floats, Floats]:
     """The normal equations of a = 1, u and x, and the sum of ln(variance) in mm².
 
-    A Kalman filter on the random walk makes the errors independent, in one pass over the columns.
+    The arguments are by reading, crack and law, and u and x start at zero. A Kalman filter on the random walk
+    makes the errors independent, in one pass over the readings.
     """
     sums, log_scale = np.zeros((6, *walk.shape)), np.zeros_like(walk)
-    variance, seen_a, seen_u, seen_x = np.zeros((4, *walk.shape))
-    steps = np.diff(u, axis=1, prepend=0)
-    for k in range(int(used.sum(axis=1).max(initial=0))):
-        variance += walk * steps[:, k, None]
-        precision = used[:, k, None] / (variance + noise[:, k])
-        da, du, dx = 1 - seen_a, u[:, k, None] - seen_u, x[:, k] - seen_x
-        pairs = (da, da), (da, du), (du, du), (da, dx), (du, dx), (dx, dx)
-        for total, (left, right) in zip(sums, pairs, strict=True):
-            total += precision * left * right
-        log_scale += used[:, k, None] * np.log1p(variance / noise[:, k])
-        gain = variance * precision
-        seen_a += gain * da
-        seen_u += gain * du
-        seen_x += gain * dx
-        variance -= gain * variance
+    variance, miss = np.zeros_like(walk), np.zeros((3, *walk.shape))  # of the walk, and of a, u and x
+    miss[0] = 1
+    for k in range(len(u)):
+        if k:
+            step = u[k] - u[k - 1]
+            variance += walk * step
+            miss[1] += step
+            miss[2] += x[k] - x[k - 1]
+        total = variance + noise[k]
+        weighted = miss * (used[k] / total)
+        sums[:3] += weighted * miss[0]
+        sums[3:5] += weighted[1:] * miss[1]
+        sums[5] += weighted[2] * miss[2]
+        left = noise[k] / total  # the share that this reading leaves unexplained
+        log_scale -= used[k] * np.log(left)
+        miss *= left
+        variance *= left
     return sums, log_scale

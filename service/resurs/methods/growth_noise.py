@@ -64,12 +64,15 @@ def learn_gauge_error(exposure: Floats, length_mm: Floats, weight: Floats, usual
     bend_variance = (straight_mm - curve_mm) ** 2
     first, second, third = _triples(ratio(1, weight, 1.0))
     gain = second + (1 - share) ** 2 * first + share**2 * third
-    informative = np.all(_triples(weight), axis=0) & (middle != before) & (middle != after)
+    informative = np.logical_and.reduce(_triples(weight > 0)) & (middle != before) & (middle != after)
 
-    variance = gain[..., None] * tried_mm[:, None] ** 2 + bend_variance[..., None]
-    misses = (middle - curve_mm)[..., None] ** 2 / (variance * _TAIL_SCALE**2)
-    surprise = (np.log(variance) + (_TAIL + 1) * np.log1p(misses / _TAIL)) / 2
-    log_posterior = _LOG_PRIOR - _INDEPENDENT * (informative[..., None] * surprise).sum(axis=1)
+    # By tried error, crack and reading.
+    variance = tried_mm.T[..., None] ** 2 * gain + bend_variance
+    misfit = 1 + (middle - curve_mm) ** 2 / (_TAIL * _TAIL_SCALE**2) / variance
+    surprise = np.log(variance * np.square(misfit * misfit) * misfit)  # Student's t has the power _TAIL + 1
+    log_posterior = _LOG_PRIOR - _INDEPENDENT / 2 * np.einsum(
+        "cr,ecr->ce", 1.0 * informative, surprise, order="C"
+    )
     posterior = np.exp(log_posterior - log_posterior.max(axis=1, keepdims=True))
     posterior /= posterior.sum(axis=1, keepdims=True)
     mean = (posterior * np.log(_FACTORS)).sum(axis=1)

@@ -26,6 +26,8 @@ PLAIN_ERRORS = 5.0  # a difference of this many gauge errors is no noise, howeve
 BLUNDER_ERRORS = 6.0  # nor is a fall of this many between any two columns
 UNSEEN_ERRORS = 2.0  # a crack that was not found may be this many gauge errors long
 
+_COLUMN = np.arange(COLUMNS)
+_PADDED = np.arange(-2, COLUMNS + 2).clip(0, COLUMNS - 1)  # each end is repeated twice
 _MAX_WEIGHT = 9  # a gauge drifts, so averaging takes its error down to a third and no further
 _RISES = 4  # in a row, from the first reading to the last
 _LEAP_ERRORS = 2.0
@@ -68,7 +70,7 @@ class Tracks:
         slope = np.where(np.isnan(error), np.nan, line.slope[:, 0])
         return Rate(slope, error, self.years[:, -1] - self.years[:, 0], scatter)
 
-    @property
+    @cached_property
     def grew(self) -> Bools:
         """Whether growth is resolved: by the line through the readings, by their rise, or by their order."""
         # Each reading gives noise another chance, so from monthly ones on the bar rises: to 4 for daily ones.
@@ -90,26 +92,29 @@ class Tracks:
         likely = (rate.slope > _LEAP_ERRORS * rate.standard_error) & (rate.span_years >= _LEAP_YEARS)
         return likely & (rate.slope * np.ptp(self.exposure, axis=1) >= self.length_mm[:, 0] / 2)
 
-    @property
+    @cached_property
     def detections(self) -> Bools:
         return self.used & self.seen
 
     def select(self, chosen: Ints) -> Self:
+        if np.array_equal(chosen, np.arange(len(self.sd_mm))):
+            return self
         columns = self.years, self.exposure, self.length_mm, self.weight, self.sd_mm
         years, exposure, length_mm, weight, sd_mm = (column[chosen] for column in columns)
         return type(self)(years, exposure, length_mm, weight, sd_mm, self.detections[chosen])
 
     def keep(self, kept: Bools) -> Self:
         """These tracks with only the chosen columns."""
-        kept = kept & self.used
+        return self._packed(kept & self.used) if (self.used & ~kept).any() else self
+
+    def _packed(self, kept: Bools) -> Self:
         unused = COLUMNS - kept.sum(axis=1, keepdims=True)
-        order = np.argsort(kept, axis=1, kind="stable")
-        order = np.take_along_axis(order, np.maximum(np.arange(COLUMNS), unused), axis=1)
+        first = COLUMNS * np.arange(len(kept))[:, None]
+        order = first + kept.argsort(axis=1, kind="stable").take(first + np.maximum(_COLUMN, unused))
         columns = self.years, self.exposure, self.length_mm, self.weight
-        years, exposure, length_mm, weight = (np.take_along_axis(one, order, axis=1) for one in columns)
-        weight *= np.arange(COLUMNS) >= unused
-        seen = np.take_along_axis(self.detections, order, axis=1)
-        return type(self)(years, exposure, length_mm, weight, self.sd_mm, seen)
+        years, exposure, length_mm, weight = (one.take(order) for one in columns)
+        weight *= unused <= _COLUMN
+        return type(self)(years, exposure, length_mm, weight, self.sd_mm, self.detections.take(order))
 
     def detected(self) -> Self:
         """The tracks without the readings that detected nothing. A crack that was never seen keeps them."""
@@ -135,16 +140,18 @@ class Tracks:
             errors: The gauge errors by which a reading must be out.
         """
         tolerance = errors * self.sd_mm[:, None]
-        padded = np.pad(self.length_mm, ((0, 0), (2, 2)), mode="edge")
+        padded = self.length_mm.take(_PADDED, axis=1)
         earlier, before, length, after, later = (padded[:, k : k + COLUMNS] for k in range(5))
         leap = length - before > 2 * np.maximum(before - earlier, 0) + tolerance
         leap &= after > before - tolerance
         # The oldest reading has none before it to leap from, so it takes two later ones to refute it.
         oldest = np.cumsum(self.used, axis=1) == 1
-        refuted = oldest & (length - later > tolerance) & (np.arange(COLUMNS) < COLUMNS - 2)
+        refuted = oldest & (length - later > tolerance) & (_COLUMN < COLUMNS - 2)
         sound = self.keep(~((leap | refuted) & (length - after > tolerance)))
         greatest = np.maximum.accumulate(sound.length_mm, axis=1)
-        short, last = sound.length_mm < greatest - tolerance, np.arange(COLUMNS) == COLUMNS - 1
+        short, last = sound.length_mm < greatest - tolerance, _COLUMN == COLUMNS - 1
+        if not short.any():
+            return sound
         return replace(sound, length_mm=np.where(short, greatest, sound.length_mm)).keep(~short | last)
 
     def since_speeding_up(self) -> Self:
@@ -162,7 +169,7 @@ class Tracks:
         errors *= law.slope_after > np.maximum(law.slope, 0) * (1 + 2.5 * path_scatter(last / length))
         needed = RESOLVED_ERRORS + _PER_LOOK * np.log(self.weight.sum(axis=1) * self.used.sum(axis=1) / 4)
         first = np.where(errors.max(axis=1) > needed, errors.argmax(axis=1), 0)
-        return self.keep(np.arange(COLUMNS) >= first[:, None])
+        return self.keep(first[:, None] <= _COLUMN)
 
 
 def make_tracks(
@@ -189,11 +196,11 @@ def make_tracks(
     columns = _columns(Segments.of_lengths([len(years)]) if cracks is None else cracks)
     # A column is the mean of its detections, if it has any.
     seen = columns.any(length_mm > 0)
-    counts = ((length_mm > 0) | ~seen[columns.owner]).astype(np.float64)
-    years, exposure, length_mm = (
-        columns.mean(values, counts).reshape(-1, COLUMNS) for values in (years, exposure, length_mm)
-    )
-    weight = np.minimum(columns.sum(counts), _MAX_WEIGHT).reshape(-1, COLUMNS)
+    counted = (length_mm > 0) | ~seen[columns.owner]
+    counts = columns.sum(counted)
+    sums = [columns.sum(values * counted) for values in (years, exposure, length_mm)]
+    years, exposure, length_mm = ratio(sums, counts).reshape(3, -1, COLUMNS)
+    weight = np.minimum(counts, _MAX_WEIGHT).reshape(-1, COLUMNS)
     seen = seen.reshape(-1, COLUMNS)
 
     stated_mm = np.broadcast_to(np.asarray(gauge_sd_mm, dtype=np.float64), len(weight))
@@ -202,7 +209,7 @@ def make_tracks(
     learned_mm = learn_gauge_error(np.nan_to_num(exposure), detected_mm, weight * seen, expected)
     sd_mm = np.fmax(learned_mm, stated_mm)
     least_mm = np.where(seen, 1, UNSEEN_ERRORS) * sd_mm[:, None]
-    return Tracks(years, exposure, np.maximum(length_mm, least_mm), weight, sd_mm, seen).keep(weight > 0)
+    return Tracks(years, exposure, np.maximum(length_mm, least_mm), weight, sd_mm, seen)._packed(weight > 0)
 
 
 def _columns(cracks: Segments) -> Segments:

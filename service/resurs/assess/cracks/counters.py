@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -52,6 +53,12 @@ class Count:
 
     def only(self, kept: Bools) -> Self:
         return replace(self, first=np.where(kept, self.first, -1), last=np.where(kept, self.last, -1))
+
+
+def has_counts(table: CrackTable) -> bool:
+    """Whether any asset of the batch has a counter or a pressure sensor."""
+    history = table.batch.history
+    return bool(history.pressure) or Quantity.CYCLES in map(attrgetter("quantity"), history.series)
 
 
 def counter_count(table: CrackTable) -> Count:

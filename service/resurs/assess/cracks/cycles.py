@@ -1,11 +1,13 @@
 """What each crack has been through: pressure cycles where they are counted, else years."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 
-from resurs.assess.cracks.counters import Count, counter_count, sensor_count
+from resurs.assess.cracks.counters import Count, counter_count, has_counts, sensor_count
 from resurs.assess.cracks.load_changes import LoadChanges, Total
 from resurs.assess.cracks.table import CrackTable
 from resurs.clock import YEAR_DAYS
@@ -44,17 +46,40 @@ class Cycles:
 
 
 def count_cycles(table: CrackTable) -> Cycles:
-    counts, changes = _Counts.of(table), LoadChanges.of(table)
+    in_time = _in_time(table)
+    return _with_counts(table, in_time) if has_counts(table) else in_time
+
+
+def _in_time(table: CrackTable) -> Cycles:
+    """As if nothing were counted."""
+    changes, none = LoadChanges.of(table), np.zeros(len(table.owner), dtype=bool)
+    since_last, by_law = _since_last(table, changes, lambda changes: changes.at_present_load(_years))
+    return Cycles(
+        counted=none,
+        sensed=none,
+        changes=changes,
+        grew_idle=none,
+        cycles_per_year=table.column("cycles_per_year"),
+        observed_per_year=np.full(len(none), np.nan),
+        uncounted_years=-table.row_years[table.rows.first_row],
+        since_last=since_last,
+        since_last_by_law=by_law,
+        row_exposure=changes.at_present_load(_years)(table.row_years, table.rows.owner),
+    )
+
+
+def _with_counts(table: CrackTable, in_time: Cycles) -> Cycles:
+    counts, changes = _Counts.of(table), in_time.changes
     every, crack = np.arange(len(table.owner)), table.rows.owner
-    first_years, now = table.row_years[table.rows.first_row], np.zeros(len(every))
+    first_years = table.row_years[table.rows.first_row]
 
     made = counts.total(counts.counter.at, changes.as_they_came(counts.sensor.at))
     began, ended = counts.ends()
     covered_years = np.maximum(counts.covered_since(began), _LEAST_SENSED_YEARS * counts.sensor.exists)
-    total = made(ended, every) - made(began, every)
-    mean = ratio(total, covered_years)
+    at_end = made(ended, every)
+    mean = ratio(at_end - made(began, every), covered_years)
     # A line that has lately been worked harder is not judged by its quiet years.
-    observed = np.maximum(mean, made(ended, every) - made(ended - 1, every))
+    observed = np.maximum(mean, at_end - made(ended - 1, every))
     stated = table.column("cycles_per_year")
     future = np.where(stated > 0, stated, np.fmax(observed, stated))
 
@@ -66,15 +91,7 @@ def count_cycles(table: CrackTable) -> Cycles:
     grew_idle = _grew_idle(table, row_cycles)
     counted = (future > 0) & ~np.isnan(mean) & ~grew_idle
 
-    def since_last(changes: LoadChanges) -> Floats:
-        cycles, time = counts.filled(np.maximum(usual, future), changes), changes.at_present_load(_years)
-        cycles_since = cycles(now, every) - cycles(table.last_years, every)
-        years_since = time(now, every) - time(table.last_years, every)
-        return np.where(counted, cycles_since, years_since)
-
-    # A pressure above that of the last reading does its full harm, even if it has since been lowered.
-    by_law = since_last(changes.by_law())
-    since_measured = np.maximum(since_last(changes), by_law * changes.credit_at(table.last_years))
+    since_last, by_law = _since_last(table, changes, partial(counts.filled, np.maximum(usual, future)))
     return Cycles(
         counted=counted,
         sensed=counted & counts.sensor.exists,
@@ -83,12 +100,27 @@ def count_cycles(table: CrackTable) -> Cycles:
         cycles_per_year=future,
         observed_per_year=observed,
         uncounted_years=-first_years - counts.covered_since(first_years),
-        since_last=since_measured,
-        since_last_by_law=by_law,
-        row_exposure=np.where(
-            counted[crack], row_cycles, changes.at_present_load(_years)(table.row_years, crack)
-        ),
+        since_last=np.where(counted, since_last, in_time.since_last),
+        since_last_by_law=np.where(counted, by_law, in_time.since_last_by_law),
+        row_exposure=np.where(counted[crack], row_cycles, in_time.row_exposure),
     )
+
+
+def _since_last(
+    table: CrackTable, changes: LoadChanges, exposure: Callable[[LoadChanges], Total]
+) -> tuple[Floats, Floats]:
+    """The exposure from each last reading to now: for a measured rate, and for one by the Paris law."""
+    every, now = np.arange(len(table.owner)), np.zeros(len(table.owner))
+
+    def since(total: Total) -> Floats:
+        return total(now, every) - total(table.last_years, every)
+
+    measured = since(exposure(changes))
+    if not changes.years.size:
+        return measured, measured
+    by_law = since(exposure(changes.by_law()))
+    # A pressure above that of the last reading does its full harm, even if it has since been lowered.
+    return np.maximum(measured, by_law * changes.credit_at(table.last_years)), by_law
 
 
 def loaded_tracks(table: CrackTable, cycles: Cycles) -> Tracks:

@@ -44,29 +44,29 @@ def forecast_cracks(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> F
     at_most = np.minimum(np.minimum(read_past, table.spent_years), table.other_life_years)
     life = np.minimum(np.min([path.lives(limit_mm) for path in paths], axis=0), at_most[:, None])
 
-    def sizes(years: Floats) -> Floats:
-        return np.max([path.lengths(years) for path in paths], axis=0)
-
     brown = _brown(table)
     slope = np.where(growth.rate_counts, np.maximum(brown.slope, 0), 0)
     line_mm = brown.level + slope * (horizon[:, 0] - table.last_years)
 
-    fast_mm, median_mm, _ = sizes(horizon)[..., 0].T
     end = np.maximum(np.minimum(life[:, -1:], _BAND_YEARS), horizon)
     band_years = table.last_years[:, None] * (1 - _BAND_STEPS) + end * _BAND_STEPS
+    wanted_years = np.hstack((horizon, band_years))
+    size_mm = np.max([path.lengths(wanted_years) for path in paths], axis=0)
+    later_limit_mm = table.limit_at(wanted_years)
+    fast_mm, median_mm, _ = size_mm[..., 0].T
     return Forecast(
         life_years=life,
         forecast_mm=np.maximum(np.maximum(line_mm, median_mm), table.last_mm),
         fast_mm=fast_mm,
         limit_now_mm=limit_mm[:, 1],
-        limit_ahead_mm=table.limit_at(horizon)[:, 0],
+        limit_ahead_mm=later_limit_mm[:, 0],
         brown=brown,
         brown_slope=slope,
         brown_mm=line_mm,
         brown_life_years=ratio(table.critical_mm - brown.level, slope) + table.last_years,
         band_years=band_years,
-        band_mm=sizes(band_years),
-        band_limit_mm=table.limit_at(band_years),
+        band_mm=size_mm[..., 1:],
+        band_limit_mm=later_limit_mm[:, 1:],
     )
 
 
@@ -116,13 +116,14 @@ class _Path:
     def lives(self, limit_mm: Floats) -> Floats:
         lengths = self.growth.length_mm
         overtaken = first_zero(self.years, lengths[:, :1] - limit_mm)  # by l_C, even if it does not grow
-        lives = [
-            first_zero(self.years, self.exposure - interpolate(limit_mm, lengths, needed))
-            for needed in self.growth.exposure.swapaxes(0, 1)
-        ]
-        return np.minimum(np.column_stack(lives), overtaken[:, None])
+        needed = interpolate(limit_mm, lengths, self.growth.exposure.swapaxes(0, 1))
+        short = (self.exposure - needed).reshape(-1, self.years.shape[1])
+        lives = first_zero(np.tile(self.years, (len(needed), 1)), short).reshape(len(needed), -1)
+        return np.minimum(lives, overtaken).T
 
     def lengths(self, years: Floats) -> Floats:
         """By crack, quantile and time. The growth law ends at l_C, and so do they."""
-        exposure, curves = interpolate(years, self.years, self.exposure), self.growth.exposure.swapaxes(0, 1)
-        return np.stack([interpolate(exposure, needed, self.growth.length_mm) for needed in curves], axis=1)
+        count, quantiles, points = self.growth.exposure.shape
+        exposure = interpolate(years, self.years, self.exposure).repeat(quantiles, axis=0)
+        needed, lengths = self.growth.exposure.reshape(-1, points), self.growth.length_mm
+        return interpolate(exposure, needed, lengths.repeat(quantiles, axis=0)).reshape(count, quantiles, -1)

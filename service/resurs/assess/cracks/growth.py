@@ -55,12 +55,12 @@ class CrackGrowth:
 
     @property
     def resolved(self) -> Bools:
-        return np.isin(self.basis, (Basis.GROWTH, Basis.RECENT_GROWTH))
+        return (self.basis == Basis.GROWTH.value) | (self.basis == Basis.RECENT_GROWTH.value)
 
     @property
     def by_law(self) -> Bools:
         """Its rate was worked out for the present load, and not measured under its own."""
-        return np.isin(self.basis, (Basis.MATERIAL, Basis.SISTERS))
+        return (self.basis == Basis.MATERIAL.value) | (self.basis == Basis.SISTERS.value)
 
 
 def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> CrackGrowth:

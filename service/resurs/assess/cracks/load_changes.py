@@ -75,6 +75,8 @@ def _range_share(table: CrackTable, i: int, event: Event) -> float:
 
 def _weighted(total: Total, change_years: Floats, weight: Floats) -> Total:
     """Up to a constant for each crack."""
+    if not change_years.size:
+        return total
     steps = -np.diff(weight, axis=1, append=1.0)
 
     def weighted(years: Floats, crack: Ints) -> Floats:

@@ -120,28 +120,33 @@ class CrackTable(CrackReadings, ABC):
     @cached_property
     def spent_years(self) -> Floats:
         """When the wall will yield with no crack at all or, where its yield is no limit, be gone."""
-        wall = self.wall
-        thinning = np.nan_to_num(wall.thinning_mm_per_year / wall.wall_mm)
-        softening = np.nan_to_num(wall.softening_mpa_per_year / wall.yield_mpa) * self.limited_by_yield
-        used = np.nan_to_num(self.stress_mpa / wall.yield_mpa) * self.limited_by_yield
+        thinning, softening = self._thinning, self._softening * self.limited_by_yield
+        used = np.nan_to_num(self.stress_mpa / self.wall.yield_mpa) * self.limited_by_yield
         # The lesser root of (1 − thinning·t)·(1 − softening·t) = used.
         root = np.sqrt((thinning - softening) ** 2 + 4 * thinning * softening * used)
         return self.surveyed_years + ratio(2 * (1 - used), thinning + softening + root, np.inf)
 
     def left_at(self, years: Floats) -> tuple[Floats, Floats]:
         """The shares of the surveyed wall and yield stress that are left at a row of times for each crack."""
-        wall, since = self.wall, np.maximum(years - self.surveyed_years[:, None], 0)
-        thinned = _left(wall.wall_mm, wall.thinning_mm_per_year, since)
-        return thinned, _left(wall.yield_mpa, wall.softening_mpa_per_year, since)
+        since = np.maximum(years - self.surveyed_years[:, None], 0)
+        return _left(self._thinning, since), _left(self._softening, since)
 
     def load_at(self, years: Floats, size_mm: Floats) -> Floats:
         """The growth of one cycle at a row of times, as a multiple of that in the wall as surveyed."""
-        wall = self.wall
-        left = _left(wall.wall_mm, wall.thinning_mm_per_year, years - self.surveyed_years[:, None])
-        when_new = np.nan_to_num(self.column("wall_mm") / wall.wall_mm, nan=np.inf)
-        left = np.minimum(left, np.maximum(when_new, 1)[:, None])
+        left = _left(self._thinning, years - self.surveyed_years[:, None])
+        when_new = self.column("wall_mm") / self.wall.wall_mm
+        left = np.fmin(left, np.maximum(when_new, 1)[:, None])
         return self.intensity_gain(size_mm, left) ** self.paris_n[:, None]
 
+    @cached_property
+    def _thinning(self) -> Floats:
+        """The share of the surveyed wall that goes in a year."""
+        return np.nan_to_num(self.wall.thinning_mm_per_year / self.wall.wall_mm)
 
-def _left(surveyed: Floats, loss_per_year: Floats, years: Floats) -> Floats:
-    return np.maximum(1 - np.nan_to_num(loss_per_year / surveyed)[:, None] * years, _LEAST_LEFT)
+    @cached_property
+    def _softening(self) -> Floats:
+        return np.nan_to_num(self.wall.softening_mpa_per_year / self.wall.yield_mpa)
+
+
+def _left(share_per_year: Floats, years: Floats) -> Floats:
+    return np.maximum(1 - share_per_year[:, None] * years, _LEAST_LEFT)

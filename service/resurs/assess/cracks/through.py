@@ -47,6 +47,8 @@ class ThroughCracks(CrackTable):
         return "yield length" if np.isnan(self.critical_mm[i]) else "critical length"
 
     def limit_at(self, years: Floats) -> Floats:
+        if not self.limited_by_yield.any():
+            return np.repeat(self.stated_mm[:, None], years.shape[1], axis=1)
         thinned, softened = self.left_at(years)
         lengths = critical_length(
             self.stress_mpa[:, None] / thinned,
