@@ -90,7 +90,7 @@ def test_it_stands_from_when_it_is_raised_until_it_is_cleared(states, stands):
     assert bool(standing) == stands
 
 
-@pytest.mark.parametrize("broken", ["resurs.assess.cracks.wall_at", "resurs.assess.cracks.find_sisters"])
+@pytest.mark.parametrize("broken", ["resurs.assess.cracks.wall_at", "resurs.assess.cracks.Sisters.of"])
 def test_a_fault_clears_nothing_and_is_not_calm(held, broken):
     with patch(broken, side_effect=RuntimeError):
         assert {NEAR, Alert.NOT_ASSESSED} <= set(alerts(held, 4))

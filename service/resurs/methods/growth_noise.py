@@ -64,7 +64,7 @@ def learn_gauge_error(exposure: Floats, length_mm: Floats, weight: Floats, usual
     bend_variance = (straight_mm - curve_mm) ** 2
     first, second, third = _triples(ratio(1, weight, 1.0))
     gain = second + (1 - share) ** 2 * first + share**2 * third
-    informative = np.logical_and.reduce(_triples(weight > 0)) & (middle != before) & (middle != after)
+    informative = np.all(_triples(weight), axis=0) & (middle != before) & (middle != after)
 
     # By tried error, crack and reading.
     variance = tried_mm.T[..., None] ** 2 * gain + bend_variance

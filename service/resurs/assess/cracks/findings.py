@@ -70,11 +70,13 @@ class CrackAnalysis:
     def findings(self, cracks: Sequence[Crack]) -> list[Finding]:
         """By crack. The records and their bands go into their assets' results."""
         table, forecast = self.table, self.forecast
-        for owner, crack, band in zip(table.owner.tolist(), cracks, self._bands(), strict=True):
-            result = table.batch.results[owner]
+        results = [table.batch.results[owner] for owner in table.owner.tolist()]
+        for result, crack in zip(results, cracks, strict=True):
             result.cracks.append(crack)
-            if crack.life_years and crack.life_years.high > 0:
-                result.detail.bands.append(band)
+        if table.batch.detailed:
+            for result, crack, band in zip(results, cracks, self._bands(), strict=True):
+                if crack.life_years and crack.life_years.high > 0:
+                    result.detail.bands.append(band)
         # A spent life is dated by its reading.
         years = np.maximum(forecast.life_years, table.last_years[:, None]).tolist()
         findings = [_finding(crack, Life(*life)) for crack, life in zip(cracks, years, strict=True)]

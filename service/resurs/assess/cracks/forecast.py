@@ -49,7 +49,8 @@ def forecast_cracks(table: CrackTable, cycles: Cycles, growth: CrackGrowth) -> F
     line_mm = brown.level + slope * (horizon[:, 0] - table.last_years)
 
     end = np.maximum(np.minimum(life[:, -1:], _BAND_YEARS), horizon)
-    band_years = table.last_years[:, None] * (1 - _BAND_STEPS) + end * _BAND_STEPS
+    steps = _BAND_STEPS if table.batch.detailed else _BAND_STEPS[:0]
+    band_years = table.last_years[:, None] * (1 - steps) + end * steps
     wanted_years = np.hstack((horizon, band_years))
     size_mm = np.max([path.lengths(wanted_years) for path in paths], axis=0)
     later_limit_mm = table.limit_at(wanted_years)

@@ -1,6 +1,7 @@
 """Sorts cracks by shape: one with a depth is a surface crack, and any other is through the wall."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -28,13 +29,14 @@ class Shapes:
     @classmethod
     def of(cls, batch: Batch) -> Self:
         history = batch.history
-        lengths, depths = _series(history, Quantity.CRACK_LENGTH), _series(history, Quantity.CRACK_DEPTH)
+        quantities = list(map(attrgetter("quantity"), history.series))
+        lengths, depths = _where(quantities, Quantity.CRACK_LENGTH), _where(quantities, Quantity.CRACK_DEPTH)
         detected = Segments(history.start).max(history.high) > 0
         length = _same_crack(history, depths, lengths)
         has_length = (length >= 0) & detected[length]
         by_length = has_length & _go_by_length(batch, depths)
         surface = detected[depths] & ~by_length
-        through = np.setdiff1d(lengths, length[surface])
+        through = np.setdiff1d(lengths, length[surface]) if len(depths) else lengths
         found = np.concatenate((through[detected[through]], depths[surface]))
         return cls(
             through=through,
@@ -46,8 +48,8 @@ class Shapes:
         )
 
 
-def _series(history: History, quantity: Quantity) -> Ints:
-    return np.flatnonzero([series.quantity is quantity for series in history.series])
+def _where(quantities: list[Quantity], wanted: Quantity) -> Ints:
+    return np.array([i for i, quantity in enumerate(quantities) if quantity is wanted], dtype=np.int64)
 
 
 def _same_crack(history: History, depths: Ints, lengths: Ints) -> Ints:
