@@ -81,13 +81,13 @@ class Store:
         """About how many rows a thinned `history` gives for each asset, to size batches by."""
         return count_days(self.database, assets)
 
-    def settle(self, most_readings: int | None = None) -> None:
+    def settle(self, most_readings: int | None = None, assets: Sequence[str] | None = None) -> None:
         """Bring daily medians and rainflow counts up to date, each from at most about so many readings.
 
-        It speeds `history`.
+        It speeds `history`. With `assets`, the medians of others are left.
         """
         pressure_days.settle(self.database, most_readings)
-        days.settle(self.database, most_readings)
+        days.settle(self.database, most_readings, assets)
 
     def assets(self) -> list[str]:
         """The names of the assets that have readings, as they were first spelt."""

@@ -4,7 +4,7 @@ A median cannot be updated without its readings. So a write to a day that exists
 `pending` there, and `settle` recomputes such days later, once for many writes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, select, text
@@ -13,6 +13,7 @@ from resurs.clock import DAY_US
 from resurs.methods.arrays import Bools, Ints
 from resurs.store import schema
 from resurs.store.assessment_queue import mark_series
+from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, Scan, Spans, slices
 from resurs.store.locks import lock_assets_of
 from resurs.store.summary import Summaries, summarise
@@ -24,16 +25,13 @@ STANDING = Scan(
     where="correction_id IS NULL",
 )
 
-_LAST_MEDIANS = Scan(schema.days, "day", {"median": ("median", "f8")}, tail=2)
-_JUMP = 0.02
-_YEAR_DAYS = 366
 _READINGS_PER_STEP = 250_000
 _DAYS_PER_REBUILD = 2_000
 # Under a budget, a day with more readings than this waits until this share of them is new. Or else a fast
 # sensor's whole day would be read again for each reading.
 _BUSY_DAY, _BUSY_SHARE = 5_000, 0.05
 
-_days = schema.days.c
+_days, _series = schema.days.c, schema.series.c
 _REPLACE = "(series_id, day) DO UPDATE SET " + ", ".join(f"{n} = excluded.{n}" for n in _days.keys()[2:])
 _MERGE = """(series_id, day) DO UPDATE SET
     count = days.count + excluded.count,
@@ -45,14 +43,6 @@ _MERGE = """(series_id, day) DO UPDATE SET
 
 def add(database: Database, connection: Connection, new: Summaries) -> None:
     _write(database, connection, new, _MERGE)
-
-
-def jumps(database: Database, connection: Connection, new: Summaries) -> Bools:
-    """Which of these stray by 2% from the median of either of the last two days, or follow a year's gap."""
-    known = database.scan(connection, _LAST_MEDIANS, Spans(new.series_id, new.day - _YEAR_DAYS, new.day))
-    span, median = known["span"], known["median"]
-    strays = np.maximum(new.high[span] - median, median - new.low[span]) > _JUMP * median
-    return (np.bincount(span, minlength=len(new.day)) == 0) | (np.bincount(span, strays, len(new.day)) > 0)
 
 
 def recompute(database: Database, connection: Connection, spans: Spans, unnamed: Bools) -> Summaries:
@@ -75,11 +65,20 @@ def rebuild(database: Database, connection: Connection, series_id: Ints, time_us
     mark_series(connection, series_id, routine=False)
 
 
-def settle(database: Database, most_readings: int | None = None) -> None:
-    """Recompute the days with pending readings. Given a budget, those furthest behind go first."""
+def settle(database: Database, most_readings: int | None = None, assets: Sequence[str] | None = None) -> None:
+    """Recompute the days with pending readings, of these assets or of all.
+
+    Given a budget, those furthest behind go first.
+    """
     query = select(_days.series_id, _days.day, _days["count"], _days.pending).where(text("pending > 0"))
     with database.reading() as connection:
-        rows = np.array(list(map(tuple, connection.execute(query))), dtype=np.int64).reshape(-1, 4)
+        queries = [query]
+        if assets is not None:
+            owners = slices(list(known_assets(connection, assets).values()))
+            of_owners = (select(_series.id).where(_series.asset_id.in_(some)) for some in owners)
+            queries = [query.where(_days.series_id.in_(ids)) for ids in of_owners]
+        found = [tuple(row) for one in queries for row in connection.execute(one)]
+    rows = np.array(found, dtype=np.int64).reshape(-1, 4)
     if most_readings is not None:
         rows = rows[(rows[:, 2] <= _BUSY_DAY) | (rows[:, 3] >= _BUSY_SHARE * rows[:, 2])]
         rows = rows[np.argsort(rows[:, 2] / rows[:, 3], kind="stable")]
@@ -107,10 +106,10 @@ def _rebuild(database: Database, connection: Connection, keys: Ints) -> None:
 
 
 def _unnamed(connection: Connection, series_id: Ints) -> Bools:
-    query = select(schema.series.c.id).where(schema.series.c.point == "")
+    query = select(_series.id).where(_series.point == "")
     runs = slices(np.unique(series_id).tolist())
     return np.isin(
-        series_id, [i for some in runs for i in connection.scalars(query.where(schema.series.c.id.in_(some)))]
+        series_id, [i for some in runs for i in connection.scalars(query.where(_series.id.in_(some)))]
     )
 
 

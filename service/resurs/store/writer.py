@@ -11,8 +11,8 @@ from resurs.clock import DAY_US, Clock, from_us, iso
 from resurs.methods.arrays import Bools, Floats, Ints
 from resurs.quantities import Quantity
 from resurs.records import Outcome, Readings, Reject, Source, SourceKind
-from resurs.store import corrections, day_blocks, days, pressure_days, schema, sources
-from resurs.store.assessment_queue import mark_assets, mark_series
+from resurs.store import corrections, day_blocks, days, drift, pressure_days, schema, sources
+from resurs.store.assessment_queue import mark_assets
 from resurs.store.catalogue import NO_ROOM, Catalogue
 from resurs.store.database import Database, Scan, Spans
 from resurs.store.locks import lock_assets
@@ -181,9 +181,10 @@ class Writer:
         summaries = summarise(new.series_id, new.time_us, new.value, new.unnamed)
         day_blocks.unseal(self._database, connection, summaries.series_id, summaries.time_us)
         self._database.insert(connection, schema.readings, columns)
-        if source.kind is SourceKind.MQTT:  # when sensors outrun the assessments, a jump must not queue
-            jumped = summaries.series_id[days.jumps(self._database, connection, summaries)]
-            mark_series(connection, jumped[~np.isin(jumped, swinging)], routine=False)
+        if (
+            source.kind is SourceKind.MQTT
+        ):  # when sensors outrun the assessments, one near an alert must not queue
+            drift.hurry(self._database, connection, summaries, swinging)
         days.add(self._database, connection, summaries)
         if verdicts.superseded:
             at, numbers = np.array(verdicts.superseded).T
