@@ -90,7 +90,11 @@ class LiveAssessor:
         self, assets: Sequence[Asset], runner: Runner = run_here, *, exact: bool = True
     ) -> Iterator[int]:
         """Assess and save in batches, and give the number of assets in each."""
-        for results in self.assess(assets, runner, exact=exact):
+        ahead = self._newest_ahead(assets, self._clock()) if assets else {}
+        in_doubt = {asset.id: asset for asset in assets if asset.id in ahead or asset.id in self._holds}
+        if plain := [asset for asset in assets if asset.id not in in_doubt]:  # a worker may save these
+            yield from self._assessor.save(plain, self._clock, runner, exact=exact)
+        for results in self.assess(list(in_doubt.values()), runner, exact=exact):
             self._store.results.save(results)
             yield len(results)
 
