@@ -42,8 +42,8 @@ def assess(
     """Assess assets, worst first. Nothing is stored.
 
     With --until, --pressure or --cycles, it gives each asset's chance of reaching any limit in that scenario,
-    and the highest pressure at which it would keep γ. An asset keeps γ if that chance is at most 1 − gamma,
-    which is 5% by default.
+    and the highest pressure at which it would keep γ. γ is the setting gamma, 0.95 by default. An asset
+    keeps γ if that chance is at most 1 − γ.
     """
     from resurs.assess.assessor import assess_site
     from resurs.assess.what_if import Scenario, what_if

@@ -38,7 +38,7 @@ def backtest(
 ) -> None:
     """Replay history and score the forecasts.
 
-    Each past date is assessed from the readings, events and sisters up to it. The forecasts are then set
+    Each past date is assessed from the readings and events up to it. The forecasts are then set
     beside what was read later. Nothing is stored.
     """
     from resurs.assess.backtest.scores import backtest as run

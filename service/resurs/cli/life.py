@@ -90,7 +90,8 @@ def life(
 ) -> None:
     """Estimate life from failures and survivors.
 
-    Survival, mean life and gamma-life of a sample in which not every unit has failed, and its Weibull fit.
+    It gives the survival, the mean life and the Weibull fit of a sample in which not every unit has failed.
+    It also gives the gamma-life: the age to which the share --gamma survives.
 
     A failure that was found at an inspection lies between `last_sound` and its time; zero means since new.
 

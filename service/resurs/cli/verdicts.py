@@ -41,7 +41,8 @@ def print_verdicts(
     terminal.print(f"As of {results[0].as_of:%Y-%m-%d %H:%M} UTC, worst first: {summary}.\n")
     print_table(headers, map(row, results))
     if what_if:
-        terminal.print(f"\nAn asset keeps γ if its chance of a limit {period} is at most 1 − gamma.")
+        terminal.print(f"\nAn asset keeps γ if its chance of a limit {period} is at most 1 − γ.")
+        terminal.print("γ is the setting gamma: the least probability of no failure that is accepted.")
     for result in results:
         lines = [
             Text.assemble((f"{a}: ", _STYLES[a.severity]), printable(result.reasons[a]))
