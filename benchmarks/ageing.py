@@ -1,9 +1,7 @@
 """What ten years of daily sensors cost against one year, in CPU and on disk, on SQLite and PostgreSQL."""
 
 import os
-import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from datetime import timedelta
@@ -13,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.databases import Database, ask, databases
 from benchmarks.fleets import POINTS, fill, name, register_text, surveyed
 from benchmarks.harness import compare, interleave, report
 from resurs.assess.assessor import assess_site
@@ -24,7 +23,6 @@ from resurs.store import Store
 from resurs.store.compaction import compact
 from resurs.store.log_entries import RUN_ENTRIES
 from tests.support.sensors import stream, wall_sensors
-from tests.support.servers import PostgreSQL
 from tests.support.sites import write_site
 
 ASSETS = int(os.environ.get("BENCH_ASSETS", "10"))
@@ -33,45 +31,9 @@ _DAYS_PER_WRITE = 32
 _MINIMUM = 'min_thickness = "7 mm"\nyield_strength = "290 MPa"\ncritical_length'
 
 
-def is_postgres(store: Store) -> bool:
-    return store.database.engine.dialect.name == "postgresql"
-
-
-def ask(store: Store, sql: str) -> list[int]:
-    with store.database.reading() as connection:
-        return list(connection.exec_driver_sql(sql).scalars())
-
-
-def cpu_seconds(store: Store, work: Callable[[], object]) -> float:
-    """Of this process and, as Linux tells it, of the PostgreSQL processes that serve it."""
-    ours = "SELECT pid FROM pg_stat_activity WHERE application_name = 'resurs'"
-    files = [Path(f"/proc/{pid}/schedstat") for pid in (ask(store, ours) if is_postgres(store) else ())]
-
-    def spent() -> float:
-        return time.process_time() + sum(int(file.read_text().split()[0]) for file in files) / 1e9
-
-    started = spent()
-    work()
-    return spent() - started
-
-
-def disk_bytes(store: Store, table: str = "") -> int:
-    """Of a table with its indexes, or else of the whole store with its free space."""
-    if is_postgres(store):
-        chosen = f"relname = '{table}'" if table else "TRUE"
-        return sum(
-            ask(store, f"SELECT pg_total_relation_size(relid) FROM pg_stat_user_tables WHERE {chosen}")
-        )
-    if table:
-        return sum(
-            ask(
-                store, f"SELECT pgsize FROM dbstat JOIN sqlite_master USING (name) WHERE tbl_name = '{table}'"
-            )
-        )
-    return ask(store, "PRAGMA page_count")[0] * ask(store, "PRAGMA page_size")[0]
-
-
-def run_sensors(site: Site, store: Store, assets: int, days: int, new_mm: float = 10.0) -> None:
+def run_sensors(
+    database: Database, site: Site, store: Store, assets: int, days: int, new_mm: float = 10.0
+) -> None:
     """A month at a time up to yesterday, and compacted after each, as the service would have."""
     random, series = (
         np.random.default_rng(1),
@@ -84,14 +46,10 @@ def run_sensors(site: Site, store: Store, assets: int, days: int, new_mm: float 
             store, series, start_us + day * DAY_US, random.normal(new_mm - loss_mm_a_day * day, 0.02).round(3)
         )
         list(compact(store, site.settings.retention, now()))
-        if is_postgres(store):  # autovacuum would have had a month
-            with store.database.engine.connect().execution_options(
-                isolation_level="AUTOCOMMIT"
-            ) as connection:
-                connection.exec_driver_sql("VACUUM ANALYZE days")
+        database.vacuum(store, "days")
 
 
-def reassess(site: Site, store: Store, numbers: Iterator[int]) -> float:
+def reassess(database: Database, site: Site, store: Store, numbers: Iterator[int]) -> float:
     """For each of five assets: store a reading, assess the asset and save the result."""
 
     def work() -> None:
@@ -106,70 +64,76 @@ def reassess(site: Site, store: Store, numbers: Iterator[int]) -> float:
     last = {
         one.asset: mm for one, mm in zip(history.series, history.latest, strict=True) if one.point == "s0"
     }
-    return cpu_seconds(store, work) / 5
+    return database.cpu_seconds(work) / 5
 
 
-def assess_all(site: Site, store: Store) -> float:
-    return cpu_seconds(store, lambda: assess_site(site, store, now()))
+def assess_all(database: Database, site: Site, store: Store) -> float:
+    return database.cpu_seconds(lambda: assess_site(site, store, now()))
 
 
-def old_against_young(database: str, open_site: Callable[[str], tuple[Site, Store]]) -> None:
+def old_against_young(database: Database, open_site: Callable[[str], tuple[Site, Store]]) -> None:
     register = register_text(ASSETS).replace("critical_length", _MINIMUM)
     fleets = {years: open_site(register) for years in (1, 10)}
     for years, (site, store) in fleets.items():
-        run_sensors(site, store, ASSETS, 365 * years)
-        each = disk_bytes(store) / (ASSETS * POINTS * 365 * years)
+        run_sensors(database, site, store, ASSETS, 365 * years)
+        each = database.disk_bytes(store) / (ASSETS * POINTS * 365 * years)
         report(
-            f"{database}: disk for a daily reading, after year {years}", f"{each:.0f} bytes", "55 on SQLite"
+            f"{database.name}: disk for a daily reading, after year {years}",
+            f"{each:.0f} bytes",
+            "55 on SQLite",
         )
-    times = interleave({str(years): partial(assess_all, *fleet) for years, fleet in fleets.items()}, 3)
-    compare(f"{database}: full assessment, ten years against one", times["10"], times["1"], "3×, aim 1.5×")
-    times = interleave({str(years): partial(reassess, *fleet, count()) for years, fleet in fleets.items()})
-    compare(f"{database}: reassess after a reading, likewise", times["10"], times["1"], "2×, aim 1.1×")
+    times = interleave(
+        {str(years): partial(assess_all, database, *fleet) for years, fleet in fleets.items()}, 3
+    )
+    compare(
+        f"{database.name}: full assessment, ten years against one", times["10"], times["1"], "3×, aim 1.5×"
+    )
+    times = interleave(
+        {str(years): partial(reassess, database, *fleet, count()) for years, fleet in fleets.items()}
+    )
+    compare(f"{database.name}: reassess after a reading, likewise", times["10"], times["1"], "2×, aim 1.1×")
 
 
-def logged(database: str, site: Site, store: Store, assets: str) -> None:
+def logged(database: Database, site: Site, store: Store, assets: str) -> None:
     """An assessment a day, for one whole run of the history."""
     plain = 0
     for days in range(RUN_ENTRIES, 0, -1):
         results = assess_site(site, store, now() - timedelta(days=days))
         store.results.save(results)
         plain += sum(len(assessment_json(result).encode()) for result in results)
-    [entries] = ask(store, "SELECT count(*) FROM assessment_log")
+    entries = ask(store, "SELECT count(*) FROM assessment_log")
     assert entries == RUN_ENTRIES * LOGGED_ASSETS
-    sizes = f"{disk_bytes(store, 'assessment_log') / entries:.0f} bytes, of {plain / entries:.0f} as JSON"
-    report(f"{database}: disk for a past assessment of {assets}", sizes, "800, aim 300")
+    sizes = f"{database.disk_bytes(store, 'assessment_log') / entries:.0f} bytes, of {plain / entries:.0f} as JSON"
+    report(f"{database.name}: disk for a past assessment of {assets}", sizes, "800, aim 300")
 
 
-def history_of_assessments(database: str, open_site: Callable[[str], tuple[Site, Store]]) -> None:
+def history_of_assessments(database: Database, open_site: Callable[[str], tuple[Site, Store]]) -> None:
     site, store = open_site(register_text(LOGGED_ASSETS).replace("critical_length", _MINIMUM))
-    run_sensors(site, store, LOGGED_ASSETS, 365)
+    run_sensors(database, site, store, LOGGED_ASSETS, 365)
     logged(database, site, store, "ten sensors")
     site, store = open_site(register_text(LOGGED_ASSETS))
     fill(site, surveyed(LOGGED_ASSETS))
-    run_sensors(site, store, LOGGED_ASSETS, 365, new_mm=9.6)
+    run_sensors(database, site, store, LOGGED_ASSETS, 365, new_mm=9.6)
     logged(database, site, store, "ten sensors, twenty surveyed series and a crack")
 
 
-def measure(database: str) -> None:
-    with ExitStack() as stack:
-        server = stack.enter_context(PostgreSQL()) if database == "PostgreSQL" else None
+def measure(database: Database) -> None:
+    with database, ExitStack() as stack:
 
         def open_site(register: str) -> tuple[Site, Store]:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            url = server.new_database() if server else "sqlite:///resurs.db"
-            site = load_site(write_site(folder, register, url))
+            site = load_site(write_site(folder, register, database.new_url(folder)))
             return site, stack.enter_context(Store.open(site.settings))
 
         history_of_assessments(database, open_site)
         old_against_young(database, open_site)
 
 
-def main(databases: tuple[str, ...] = ()) -> None:
+def main() -> None:
     tune_process()  # as the command does
-    for database in databases or ("SQLite", "PostgreSQL"):
+    for database in databases():
         measure(database)
 
 
 if __name__ == "__main__":
-    main(tuple(sys.argv[1:]))
+    main()

@@ -7,6 +7,7 @@ for database in databases():
 
 import os
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -16,12 +17,16 @@ from resurs.store import Store
 from tests.support.servers import PostgreSQL
 
 
-class OnSQLite:
-    name = "SQLite"
+class Database(ABC):
+    name: str
 
+    @abstractmethod
     def new_url(self, folder: Path) -> str:
         """Of an empty store for the site in this folder."""
-        return f"sqlite:///{folder}/resurs.db"
+
+    @abstractmethod
+    def disk_bytes(self, store: Store, table: str = "") -> int:
+        """Of a table with its indexes, or else of the whole store with its free space."""
 
     def server_cpu_seconds(self) -> float:
         """Since the server started."""
@@ -33,24 +38,31 @@ class OnSQLite:
         work()
         return time.process_time() + self.server_cpu_seconds() - started
 
-    def disk_bytes(self, store: Store, table: str = "") -> int:
-        """Of a table with its indexes, or else of the whole store with its free space."""
-        if table:
-            pages = "SELECT sum(pgsize) FROM dbstat JOIN sqlite_master USING (name)"
-            return ask(store, f"{pages} WHERE tbl_name = '{table}'")
-        return ask(store, "PRAGMA page_count") * ask(store, "PRAGMA page_size")
-
     def vacuum(self, store: Store, table: str = "") -> None:
         """What the server would do by itself, given time."""
+        return
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        pass
+        return
 
 
-class OnPostgreSQL(OnSQLite):
+class OnSQLite(Database):
+    name = "SQLite"
+
+    def new_url(self, folder: Path) -> str:
+        return f"sqlite:///{folder}/resurs.db"
+
+    def disk_bytes(self, store: Store, table: str = "") -> int:
+        if table:
+            pages = "SELECT sum(pgsize) FROM dbstat JOIN sqlite_master USING (name)"
+            return ask(store, f"{pages} WHERE tbl_name = '{table}'")
+        return ask(store, "PRAGMA page_count") * ask(store, "PRAGMA page_size")
+
+
+class OnPostgreSQL(Database):
     """A server of its own, which writes through to the disk at each commit as SQLite does."""
 
     name = "PostgreSQL"
@@ -88,7 +100,7 @@ class OnPostgreSQL(OnSQLite):
         self._server.__exit__()
 
 
-def databases() -> list[OnSQLite]:
+def databases() -> list[Database]:
     """Those that are to be measured. Each runs while it is entered."""
     both, wanted = [OnSQLite(), OnPostgreSQL()], os.environ.get("BENCH_DATABASE", "")
     if chosen := [database for database in both if wanted.lower() in ("", database.name.lower())]:

@@ -1,13 +1,15 @@
-"""Drains a broker's queue of one-reading messages into SQLite, beside two paho scripts.
+"""Drains a broker's queue of one-reading messages into each store, beside two paho scripts.
 
 Each run starts Mosquitto from the same saved queue, and is timed from connecting to its last message.
 The scripts use paho's default, MQTT 3.1.1. Resurs uses MQTT 5, for which paho takes longer over each message.
 """
 
 import json
+import os
 import shutil
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -18,6 +20,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from sqlalchemy import Column, Float, MetaData, String, Table, create_engine, insert
 
+from benchmarks.databases import Database, databases
 from benchmarks.harness import compare, interleave, report, timed
 from resurs.clock import iso
 from resurs.health import Health
@@ -29,8 +32,8 @@ from resurs.store import Store
 from tests.support.mqtt import publish
 from tests.support.servers import Mosquitto
 
-MESSAGES = 50_000
-COMMITTED_SINGLY = 5_000  # the script's rate is level, so its time is scaled up from this many
+MESSAGES = int(os.environ.get("BENCH_MESSAGES", "50000"))
+COMMITTED_SINGLY = MESSAGES // 10  # the script's rate is level, so its time is scaled up from this many
 ASSETS, POINTS = 100, 10
 
 Contender = Callable[[Mosquitto, Path], float]
@@ -87,8 +90,8 @@ def committing_script(broker: Mosquitto, folder: Path) -> float:
         return timed(lambda: paho_drain(broker, COMMITTED_SINGLY, commit)) * MESSAGES / COMMITTED_SINGLY
 
 
-def resurs(broker: Mosquitto, folder: Path, **mqtt: str) -> float:
-    sections = {"store": {"url": f"sqlite:///{folder}/resurs.db"}, "mqtt": {"url": broker.url} | mqtt}
+def resurs(database: Database, broker: Mosquitto, folder: Path, **mqtt: str) -> float:
+    sections = {"store": {"url": database.new_url(folder)}, "mqtt": {"url": broker.url} | mqtt}
     settings, health = Settings.model_validate(sections), Health()
     with Store.open(settings) as store:
         started = time.perf_counter()
@@ -115,16 +118,19 @@ def run(contender: Contender, queue: Path) -> float:
 
 
 def main() -> None:
-    with TemporaryDirectory() as name:
-        queue = save_queue(Path(name))
-        contenders = {"idle": idle_subscriber, "script": committing_script, "resurs": resurs}
-        contenders["3.1.1"] = partial(resurs, protocol="3.1.1")
+    with TemporaryDirectory() as name, ExitStack() as stack:
+        queue, chosen = save_queue(Path(name)), [stack.enter_context(database) for database in databases()]
+        contenders = {"idle": idle_subscriber, "script": committing_script}
+        contenders |= {database.name: partial(resurs, database) for database in chosen}
+        contenders["3.1.1"] = partial(resurs, chosen[0], protocol="3.1.1")
         seconds = interleave({name: partial(run, contender, queue) for name, contender in contenders.items()})
-    work = f"Drain {MESSAGES:,} MQTT messages"
-    compare(f"{work}, against paho doing nothing", seconds["idle"], seconds["resurs"], "0.4×, aim 0.7×")
-    compare(f"{work}, against a commit for each", seconds["script"], seconds["resurs"], "5×, aim 12×")
-    compare(f"{work}, by MQTT 3.1.1 as the peer does", seconds["idle"], seconds["3.1.1"], "none")
-    report(work, f"{MESSAGES / median(seconds['resurs']):,.0f} a second", "none")
+    for database in chosen:
+        work, ours = f"{database.name}: drain {MESSAGES:,} MQTT messages", seconds[database.name]
+        compare(f"{work}, against paho doing nothing", seconds["idle"], ours, "0.52×, aim 0.9×")
+        compare(f"{work}, against a commit for each into SQLite", seconds["script"], ours, "5×, aim 12×")
+        report(work, f"{MESSAGES / median(ours):,.0f} a second", "none")
+    work = f"{chosen[0].name}: the same by MQTT 3.1.1, as the peer does"
+    compare(work, seconds["idle"], seconds["3.1.1"], "none")
 
 
 if __name__ == "__main__":

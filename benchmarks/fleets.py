@@ -45,8 +45,8 @@ def register_text(assets: int) -> str:
     return "".join(f'[[asset]]\nid = "{name(number)}"\n{_ENTRY}' for number in range(assets))
 
 
-def empty_site(folder: Path, assets: int) -> Site:
-    return load_site(write_site(folder, register_text(assets)))
+def empty_site(folder: Path, assets: int, store_url: str = "sqlite:///resurs.db") -> Site:
+    return load_site(write_site(folder, register_text(assets), store_url))
 
 
 def write_hourly_csv(path: Path, assets: int, hours: int, per_hour: int = 1) -> None:

@@ -1,7 +1,6 @@
 """Two ingesters, two schedulers and two Dask workers on one PostgreSQL, with one of each killed."""
 
 import json
-import sys
 from contextlib import ExitStack, closing
 
 from resurs.assess.assessor import Assessor, assess_site
@@ -11,8 +10,9 @@ from resurs.records import Selection
 from resurs.site import load_site
 from resurs.store import Store
 from tests.support.batches import at
+from tests.support.dask import running_dask
 from tests.support.mqtt import publish
-from tests.support.servers import Server, free_port
+from tests.support.servers import free_port
 from tests.support.sites import Served, write_site
 from tests.support.waiting import wait_for
 
@@ -20,22 +20,6 @@ ASSETS, WAVES, PER_WAVE = 20, 4, 500
 REGISTER = "".join(
     f'[[asset]]\nid = "G-{n}"\nkind = "gantry"\ncritical_length = "30 mm"\n' for n in range(ASSETS)
 )
-
-
-def dask(folder, command, *arguments):
-    port, name = free_port(), {"scheduler": "--port", "worker": "--worker-port"}[command]
-    line = [
-        sys.executable,
-        "-m",
-        f"distributed.cli.dask_{command}",
-        *arguments,
-        "--host",
-        "127.0.0.1",
-        name,
-        port,
-    ]
-    line += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    return Server(line, port, folder / f"{command}-{port}.log", cwd=folder)
 
 
 def wave(number):
@@ -49,12 +33,7 @@ def wave(number):
 def test_nothing_is_lost_or_doubled_and_the_standby_takes_over(tmp_path, postgres, mosquitto):
     url = postgres.new_database()
     with ExitStack() as stack:
-        address = f"tcp://127.0.0.1:{stack.enter_context(dask(tmp_path, 'scheduler')).port}"
-        workers = [
-            stack.enter_context(dask(tmp_path, "worker", address, "--no-nanny", "--nthreads", 1))
-            for _ in "ab"
-        ]
-        wait_for(lambda: all("Registered to" in worker.output() for worker in workers), workers[0].output)
+        address, (_, *workers) = stack.enter_context(running_dask(tmp_path))
         mqtt = f'[mqtt]\nurl = "{mosquitto.url}"\nshare_group = "site"\n'
         text = f'{mqtt}[cluster]\naddress = "{address}"\n{REGISTER}'
 
