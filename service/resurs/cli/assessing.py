@@ -47,6 +47,7 @@ def assess(
     """
     from resurs.assess.assessor import assess_site
     from resurs.assess.what_if import Scenario, what_if
+    from resurs.cli.verdicts import SMALL_SITE, print_verdicts
     from resurs.results.flat import COLUMNS, row
     from resurs.results.json import fleet_json
 
@@ -57,13 +58,13 @@ def assess(
         if supposed := scenario != Scenario():
             results = what_if(site, store, time, scenario, assets or ())
         else:
-            results = assess_site(site, store, time, assets or ())
+            detailed = format is Format.TABLE and (bool(assets) or len(site.register) <= SMALL_SITE)
+            results = assess_site(site, store, time, assets or (), detailed=detailed)
     if format is Format.JSON:
         print(fleet_json(time, results))
     elif format is Format.CSV:
         print_rows(COLUMNS, map(row, results), format)
     else:
-        from resurs.cli.verdicts import print_verdicts
         from resurs.results import wording
 
         period = f"by {until}" if until else f"in {wording.years(site.settings.assess.horizon_years)}"

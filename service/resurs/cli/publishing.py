@@ -47,7 +47,7 @@ def export(
 
     with opened(config) as (site, store):
         time = parse_as_of(as_of, site, store)
-        results = assess_site(site, store, time)
+        results = assess_site(site, store, time, detailed=False)
     if not results:
         typer.echo(f"The snapshot is empty: {site.files[-1]} lists no assets.", err=True)
     chosen = {"folder": folder, "formats": tuple(one.value for one in format or ())}

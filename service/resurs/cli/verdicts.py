@@ -10,7 +10,7 @@ from resurs.results import figures, wording
 from resurs.results.assessment import Assessment, Status
 
 _ROWS_SHOWN = 3  # of each mechanism
-_SMALL_SITE = 3  # so few assets are shown in full
+SMALL_SITE = 3  # so few assets are shown in full
 _STYLES = {
     Status.CRITICAL: "bold red",
     Status.UNKNOWN: "magenta",
@@ -48,7 +48,7 @@ def print_verdicts(
             Text.assemble((f"{a}: ", _STYLES[a.severity]), printable(result.reasons[a]))
             for a in result.alerts
         ]
-        if in_full or len(results) <= _SMALL_SITE:
+        if in_full or len(results) <= SMALL_SITE:
             lines += [Text(printable(line)) for line in _figures(result, period)]
             lines += [Text(printable(f"Note: {note}"), "dim") for note in result.notes]
         if lines:

@@ -87,7 +87,7 @@ class OpenSite:
     def points(self, assets: Assets = (), *, as_of: When | None = None) -> pd.DataFrame:
         """A row for each point at which the wall is measured, with its minimum, its rates and its life."""
         with self._opened() as (site, store):
-            return points_frame(assess(site, store, assets, as_of))
+            return points_frame(assess(site, store, assets, as_of, detailed=True))
 
     def alerts(self, assets: Assets = ()) -> pd.DataFrame:
         """A row for each alert that stands now. It assesses afresh, so the service need not be running."""
@@ -129,9 +129,11 @@ def open_site(path: str | PathLike[str] = "resurs.toml") -> OpenSite:
     return OpenSite(Path(path).absolute())
 
 
-def assess(site: Site, store: Store, assets: Assets, as_of: When | None) -> list[Assessment]:
+def assess(
+    site: Site, store: Store, assets: Assets, as_of: When | None, *, detailed: bool = False
+) -> list[Assessment]:
     time = now() if as_of is None else to_time(as_of, site, end_of_day=True)
-    return assess_site(site, store, time, _names(assets))
+    return assess_site(site, store, time, _names(assets), detailed=detailed)
 
 
 def _names(assets: Assets) -> list[str]:
