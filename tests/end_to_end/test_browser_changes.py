@@ -55,8 +55,9 @@ def url(tmp_path_factory):
 def tab_to(page, target):
     """As someone without a mouse gets there."""
     target.wait_for()
+    element = target.element_handle()  # a locator would search the page again at each key
     for _ in range(40):
-        if target.evaluate("element => element === document.activeElement"):
+        if element.evaluate("element => element === document.activeElement"):
             return page.keyboard
         page.keyboard.press("Tab")
     pytest.fail(f"the keyboard does not reach {target}")

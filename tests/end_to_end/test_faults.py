@@ -17,7 +17,7 @@ from resurs.settings import Settings
 from resurs.store import Store
 from tests.support.daemons import JSON_ONLY
 from tests.support.mqtt import TOPIC, left_at_broker, numbered, numbers_in, publish
-from tests.support.sites import PIPES, Served
+from tests.support.sites import PIPES, QuicklyServed
 from tests.support.waiting import PATIENCE_S, wait_for
 
 DISK_FULL = """
@@ -64,7 +64,9 @@ class Plant(ExitStack):
         super().__init__()
         self.broker, self.folder, self.store_url = broker, folder, store_url
         self.store = self.enter_context(Store.open(Settings.model_validate({"store": {"url": store_url}})))
-        self.daemon = Served(folder, f'[mqtt]\nurl = "{broker.url}"\n{mqtt}\n{JSON_ONLY}{PIPES}', store_url)
+        self.daemon = QuicklyServed(
+            folder, f'[mqtt]\nurl = "{broker.url}"\n{mqtt}\n{JSON_ONLY}{PIPES}', store_url
+        )
 
     def start(self):
         self.enter_context(self.daemon).wait_until_ready()

@@ -3,6 +3,7 @@
 `python -m tests.support.browser` takes the screenshots in docs/images.
 """
 
+import shutil
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,7 +35,8 @@ _QUIET = (
 
 @contextmanager
 def chromium():
-    path = program("chromium", "chromium")
+    # The shell is the same engine without the browser's windows and services, and takes less CPU time.
+    path = shutil.which("chromium-headless-shell") or program("chromium", "chromium")
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=path, args=_QUIET) as browser,

@@ -65,14 +65,17 @@ class Server:
         self.process = None
 
     def start(self):
-        with self.log.open("ab") as log:
-            self.process = subprocess.Popen(self.command, stdout=log, stderr=log, **self.options)
+        self.process = self.launch()
         try:
             wait_for(self._started, self.output)
         except BaseException:
             self.kill()
             raise
         return self
+
+    def launch(self):
+        with self.log.open("ab") as log:
+            return subprocess.Popen(self.command, stdout=log, stderr=log, **self.options)
 
     def stop(self):
         """Its exit code, after a clean stop."""
@@ -126,7 +129,7 @@ class Mosquitto(Server):
 class PostgreSQL(Server):
     stop_signal = signal.SIGINT  # SIGTERM would wait for the clients
 
-    def __init__(self):
+    def __init__(self, *settings):
         initdb, postgres = program("initdb", "postgresql"), program("postgres", "postgresql")
         # It refuses to run as root, and its user cannot enter pytest's folders.
         self._folder = Path(tempfile.mkdtemp(prefix="resurs-postgres-"))
@@ -137,23 +140,22 @@ class PostgreSQL(Server):
         create = [initdb, "-D", data, "-U", "resurs", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
         subprocess.run(create, check=True, capture_output=True, **options)
         command = [postgres, "-D", data, "-p", port, "-h", "127.0.0.1", "-k", ""]
-        command += [
-            "--fsync=off",
-            "--full-page-writes=off",
-        ]  # no test cuts the power, and each makes a database
+        # No test cuts the power, and each makes a database.
+        command += ["--fsync=off", "--full-page-writes=off", *settings]
         super().__init__(command, port, self._folder / "log", **options)
         self._numbers = itertools.count()
 
     def url(self, database="postgres"):
         return f"postgresql://resurs@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
-        """The URL of an empty database."""
+    def new_database(self, like=None):
+        """The URL of an empty database, or of a copy of the one at the URL `like`."""
         import psycopg
 
         name = f"site{next(self._numbers)}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            template = like.rpartition("/")[2] if like else "template1"
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return self.url(name)
 
     def ready(self):
