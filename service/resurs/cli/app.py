@@ -1,5 +1,6 @@
 """The `resurs` command."""
 
+import atexit
 import gc
 import io
 import logging
@@ -63,6 +64,8 @@ def _options(
 
 def tune_process() -> None:
     gc.set_threshold(_GC_THRESHOLD)
+    # Else Python ends by taking apart all that was imported, which is a fifth of a short command's time.
+    atexit.register(gc.freeze)
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # its own pool keeps 60 MB more
 
 
