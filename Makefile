@@ -2,6 +2,7 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --disable-pip-version-check
 LOWEST_TESTS := service/resurs/methods tests/daemon/test_leader_jobs.py tests/daemon/test_starting.py \
 	tests/end_to_end/test_alerts.py tests/publish/test_report.py tests/publish/test_snapshots.py
 
@@ -9,6 +10,9 @@ LOWEST_TESTS := service/resurs/methods tests/daemon/test_leader_jobs.py tests/da
 
 demo: .venv/has-demo
 	$(BIN)/resurs demo
+
+# The tests use every core already, so NumPy's own threads would only spin.
+test test-lowest: export OPENBLAS_NUM_THREADS = 1
 
 test: .venv/has-test
 	$(BIN)/pytest -n 3 --dist worksteal
@@ -39,7 +43,7 @@ constraints: .venv/has-lint
 .venv/has-lint: .venv/has-test
 
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[$*]'
+	$(INSTALL) --quiet --constraint constraints.txt --editable '.[$*]'
 	@touch $@
 
 $(BIN)/pip:
