@@ -1,15 +1,20 @@
 """The jobs that one process of a site runs at a time: assessments, snapshots and compaction."""
 
 import logging
+from contextlib import suppress
+from time import monotonic
 
 from resurs.assess.runners import Cluster, Runner
 from resurs.daemon.assessment_job import AssessmentJob
 from resurs.daemon.compaction_job import CompactionJob
 from resurs.daemon.runtime import Runtime
 from resurs.daemon.snapshot_job import SnapshotJob
+from resurs.errors import StoreUnavailableError
 from resurs.store.leadership import DeposedError, Term
 
 log = logging.getLogger(__name__)
+
+_REST_S = 0.2
 
 
 class LeaderJobs:
@@ -23,6 +28,8 @@ class LeaderJobs:
         self._compaction = CompactionJob(runtime)
         self._lease = self._database.lease()
         self._term: Term | None = None
+        self._queue = runtime.store.assessment_queue
+        self._rest_until_s = 0.0
         self._cluster = cluster = runner if isinstance(runner, Cluster) else None
         leader = health.gauge("scheduler_leader", "1 for the scheduler that leads, 0 for one that stands by.")
         leader.set_function(lambda: self._term is not None)
@@ -30,6 +37,19 @@ class LeaderJobs:
             up = health.gauge("cluster_up", "0 while assets are assessed here for want of Dask.")
             up.set_function(lambda: cluster.up)
             cluster.on_batch = health.counter("cluster_batches", "Batches of assets that Dask has run.").inc
+
+    def assess_unless_resting(self) -> None:
+        """Call it often. A pressing change ends the rest.
+
+        The rest is as long as the last turn. So routine changes gather into larger turns, and leave half of
+        the time to the readings that are coming in, and to the pages.
+        """
+        if monotonic() < self._rest_until_s and not self._is_pressed():
+            return
+        try:
+            self.assess()
+        finally:
+            self._rest_until_s = monotonic() + max(_REST_S, self._assessments.turns.last_s)
 
     def assess(self) -> None:
         more = True
@@ -58,6 +78,11 @@ class LeaderJobs:
 
     def close(self) -> None:
         self._lease.release()
+
+    def _is_pressed(self) -> bool:
+        with suppress(StoreUnavailableError):  # the next turn reports it
+            return self._assessments.complete and self._queue.is_pressing()
+        return False
 
     def _lead(self) -> Term | None:
         """This scheduler's term, if it leads."""

@@ -11,6 +11,7 @@ from resurs.actions.app import create_app
 from resurs.assess.runners import runner_for
 from resurs.clock import Clock, now
 from resurs.daemon.leader_jobs import LeaderJobs
+from resurs.daemon.memory import return_free_memory, use_one_arena
 from resurs.daemon.reloading import Reloading
 from resurs.daemon.roles import Role
 from resurs.daemon.runtime import Runtime
@@ -32,7 +33,8 @@ from resurs.store.migrations import migrate
 log = logging.getLogger(__name__)
 
 _PATIENCE_S = 3.0  # every job tries again, so a locked store can show in the metrics this soon
-_ASSESS_S = 0.2
+_ASSESS_S = 0.05  # between two looks for a pressing change
+_TIDY_S, _IDLE_PAGES_S = 20, 300
 _POLL_S = 1.0
 
 
@@ -82,6 +84,7 @@ class Daemon(ExitStack):
                 raise self._failure
 
     def _start(self) -> None:
+        use_one_arena()
         settings = self.site().settings
         listener = self.enter_context(listen(settings.http.listen))
         self.address = Address(settings.http.listen.host, listener.getsockname()[1])
@@ -101,6 +104,7 @@ class Daemon(ExitStack):
         )
         uploads = self.enter_context(closing(ImportProcess(self._clock, self.health)))
         self._schedule.every(_POLL_S, uploads.end_if_idle)
+        self._schedule.every(_TIDY_S, self._tidy_memory)
         self.enter_context(serving(create_app(service, pages=web, process=uploads), listener))
         self.enter_context(self._schedule)
         self.callback(self._stop.set)
@@ -133,7 +137,7 @@ class Daemon(ExitStack):
             runtime = Runtime(self.site, self.store, self.health, self._clock, self._stop)
             runner = self._parts.enter_context(runner_for(self.site().settings.cluster))
             jobs = self._parts.enter_context(closing(LeaderJobs(runtime, runner)))
-            self._schedule.every(_ASSESS_S, jobs.assess)
+            self._schedule.every(_ASSESS_S, jobs.assess_unless_resting)
             self._schedule.every(_POLL_S, jobs.export)
             self._schedule.every(_POLL_S, jobs.compact)
         self._schedule.every(_POLL_S, self._look_around)  # last, so that no part misses a new register
@@ -155,6 +159,10 @@ class Daemon(ExitStack):
     def _scan(self, inbox: Inbox) -> None:
         with self.health.job("inbox"):
             inbox.scan(self.site(), self._stop)
+
+    def _tidy_memory(self) -> None:
+        self.store.results.mirror.release_if_idle(_IDLE_PAGES_S)
+        return_free_memory()
 
     def _look_around(self) -> None:
         self.problems()

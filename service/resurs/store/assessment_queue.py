@@ -4,11 +4,11 @@ An asset's place in the queue is a time: that of its change, plus the time for w
 So a pressing change overtakes routine ones, but none is overtaken for ever.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, case, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, case, select, update
 
 from resurs.clock import SECOND_US, iso, now, to_us
 from resurs.methods.arrays import Ints
@@ -36,7 +36,6 @@ _MARK = (  # made once: every write runs it
     .values(changes=_assets.changes + 1, due_us=_SOONER)
     .where(_assets.id.in_(bindparam("ids", expanding=True)))
 )
-_PRESSING = select(_assets.id).where(_assets.due_us <= bindparam("soon_us")).limit(1)
 
 
 def mark_assets(connection: Connection, ids: Iterable[int], *, routine: bool = False) -> None:
@@ -60,13 +59,22 @@ def mark_series(connection: Connection, series_ids: Ints, *, routine: bool) -> N
         mark_assets(connection, owners, routine=routine)
 
 
+def _is_pressing() -> ColumnElement[bool]:
+    return _assets.due_us <= to_us(now()) + _ROUTINE_US // 2
+
+
 class AssessmentQueue:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def changed_assets(self, limit: int | None = None) -> dict[str, int]:
-        """The assets that need an assessment, the most pressing first, each with a mark for `assessed`."""
+    def changed_assets(self, limit: int | None = None, resting: Collection[str] = ()) -> dict[str, int]:
+        """The assets that need an assessment, the most pressing first, each with a mark for `assessed`.
+
+        Those that are `resting` are left out unless they are pressing.
+        """
         query = select(_assets.name, _assets.changes).where(_assets.due_us.is_not(None))
+        if resting:
+            query = query.where(_assets.key.not_in(list(map(fold, resting))) | _is_pressing())
         place = case((_assets.due_us > to_us(now()) + _FURTHEST_US, 0), else_=_assets.due_us)
         with self._database.reading() as connection:
             return dict(
@@ -76,7 +84,7 @@ class AssessmentQueue:
     def is_pressing(self) -> bool:
         """Whether an asset waits that is more than routine, or has waited for half of the routine time."""
         with self._database.reading() as connection:
-            return connection.scalar(_PRESSING, {"soon_us": to_us(now()) + _ROUTINE_US // 2}) is not None
+            return connection.scalar(select(_assets.id).where(_is_pressing()).limit(1)) is not None
 
     def take(self, names: Sequence[str]) -> dict[str, int]:
         """Marks for `assessed`, of those of these assets that wait. Their assessment must start now.

@@ -1,14 +1,17 @@
 """Moves an asset up the assessment queue by how far its sensors have drifted, against its margin.
 
 Sensors can outrun the assessments, so the order decides how soon an alert comes. A series' drift is the share
-by which a new reading differs from the median of either of its last two days. Many small steps therefore add
+by which a new reading differs from the median of any of its last seven days. Many small steps therefore add
 up. The margin (assess/margin.py) is the drift that may raise an alert. With r = drift / margin, the asset
 lets others go first for about 10 minutes / (1 + 9 r²): a minute at r = 1, and a second at r = 8.
+
+A day's first reading is never routine. It adds a point to every trend, which can tip one that seemed level.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection, bindparam, func, select
 
 from resurs.methods.arrays import Floats, Ints
@@ -23,7 +26,7 @@ _RESOLUTION = 0.001  # added to drift and margin: on the verge of an alert, even
 _TINY = 1e-9
 
 _assets, _series, _margins = schema.assets.c, schema.series.c, margins.TABLE.c
-_LAST_MEDIANS = Scan(schema.days, "day", {"median": ("median", "f8")}, tail=2)
+_LAST_MEDIANS = Scan(schema.days, "day", {"day": ("day", "i8"), "median": ("median", "f8")}, tail=7)
 _OWNERS = (
     select(_series.asset_id, func.coalesce(_margins.margin, 0.0))
     .join_from(schema.series, schema.assets, _assets.id == _series.asset_id)
@@ -35,7 +38,8 @@ _OWNERS = (
 
 def hurry(database: Database, connection: Connection, new: Summaries, swinging: Sequence[int]) -> None:
     """Call it before `new` joins the days. `swinging` series move all day, which is no reason to hurry."""
-    drift = _drift(database, connection, new)
+    known = database.scan(connection, _LAST_MEDIANS, Spans(new.series_id, new.day - _YEAR_DAYS, new.day))
+    is_first = np.bincount(known["span"], known["day"] == new.day[known["span"]], len(new.day)) == 0
     steady = ~np.isin(new.series_id, swinging)
     series_id, of_day = np.unique(new.series_id[steady], return_inverse=True)
     rows = [
@@ -44,14 +48,13 @@ def hurry(database: Database, connection: Connection, new: Summaries, swinging: 
         for row in connection.execute(_OWNERS, {"ids": some})
     ]
     asset_id, margin = np.array(rows, dtype=np.float64).reshape(-1, 2)[of_day].T
-    haste = _haste(drift[steady], margin)
+    haste = np.maximum(_haste(_drift(new, known)[steady], margin), is_first[steady])
     for level in np.unique(haste[haste > 0]).tolist():
         hurry_assets(connection, asset_id[haste == level].astype(np.int64).tolist(), level)
 
 
-def _drift(database: Database, connection: Connection, new: Summaries) -> Floats:
+def _drift(new: Summaries, known: NDArray[np.void]) -> Floats:
     """Infinite for the first reading of a series in a year."""
-    known = database.scan(connection, _LAST_MEDIANS, Spans(new.series_id, new.day - _YEAR_DAYS, new.day))
     span, median = known["span"], known["median"]
     step = np.maximum(new.high[span] - median, median - new.low[span])
     drift = np.full(len(new.day), np.inf)
