@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from resurs.clock import DAY_US, to_us
-from resurs.records import Baseline, Quantity, Selection
+from resurs.records import Baseline, Quantity, Selection, Series
 from tests.support.batches import at
+from tests.support.sensors import stream
 from tests.support.sites import put
 
 START = at("2024-01-01")
@@ -118,3 +119,14 @@ def test_an_unnamed_sensor_keeps_few_samples_with_its_extremes(store):
     put(store, [("A", "thickness", "", hours(n / 100), 5 + n / 1000) for n in range(1000)])
     [samples] = store.history(["A"], END).samples.values()
     assert (len(samples), samples[0], samples[-1]) == (64, 5, 5.999)
+
+
+def test_a_lone_reading_comes_back_to_the_last_bit_whatever_its_size(store):
+    random = np.random.default_rng(0)
+    edges = [-40.1, 0.0, np.nextafter(1, 0), 1.0, np.nextafter(1, 2), np.nextafter(2048, 0), 2048.0, 1e12 / 3]
+    values = random.permutation([*edges, *np.exp(random.uniform(-3, 10, 100))])
+    time_us = to_us(START) + DAY_US * np.arange(len(values))
+    stream(store, [Series("A", Quantity.TEMPERATURE, "1")], time_us, values)
+    history = store.history("A", END)
+    assert history.time_us.tolist() == time_us.tolist()
+    assert history.median.tolist() == history.low.tolist() == history.high.tolist() == values.tolist()

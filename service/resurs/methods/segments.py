@@ -28,7 +28,9 @@ class Segments:
 
     @classmethod
     def of_lengths(cls, lengths: ArrayLike) -> Self:
-        return cls(np.concatenate(([0], np.cumsum(lengths, dtype=np.int64))))
+        start = np.zeros(np.size(lengths) + 1, dtype=np.int64)
+        np.cumsum(lengths, out=start[1:])
+        return cls(start)
 
     @classmethod
     def of_owners(cls, owner: Ints, count: int) -> Self:
@@ -49,7 +51,7 @@ class Segments:
 
     @cached_property
     def lengths(self) -> Ints:
-        return np.diff(self.start)
+        return self.start[1:] - self.start[:-1]
 
     @cached_property
     def owner(self) -> Ints:
@@ -67,6 +69,8 @@ class Segments:
 
     def where(self, kept: Bools) -> Self:
         """The segments of `values[kept]`."""
+        if len(kept) == self.start[-1] and kept.all():
+            return self
         return self.of_owners(self.owner[kept], len(self))
 
     def take(self, first: Ints, last: Ints | None = None) -> tuple[Self, Ints]:
@@ -79,10 +83,14 @@ class Segments:
         return type(self)(self.start[groups.start])
 
     def sum(self, values: ArrayLike) -> Floats:
+        if self._are_single:
+            return np.add(values, 0.0, dtype=np.float64)
         return np.bincount(self.owner, np.asarray(values), len(self)).astype(np.float64, copy=False)
 
     def any(self, flags: Bools) -> Bools:
-        return self.sum(flags) > 0
+        found = np.zeros(len(self), dtype=bool)
+        found[self.owner[np.flatnonzero(flags)]] = True
+        return found
 
     def mean(self, values: Floats, weights: Floats | None = None) -> Floats:
         if weights is None:
@@ -136,7 +144,14 @@ class Segments:
             high[open_[~within]] = middle[~within]
         return low - 1
 
+    @cached_property
+    def _are_single(self) -> bool:
+        """Whether each has one row, as each visit to a named point has. There is then nothing to reduce."""
+        return bool(self.start[-1] == len(self) and (self.lengths == 1).all())
+
     def _reduce(self, operation: np.ufunc, values: ArrayLike) -> Floats:
+        if self._are_single:
+            return np.array(values, dtype=np.float64)
         filled = self.lengths > 0
         result = np.full(len(self), np.nan)
         result[filled] = operation.reduceat(np.asarray(values, dtype=np.float64), self.first_row[filled])

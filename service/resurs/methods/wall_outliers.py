@@ -35,7 +35,8 @@ def outlying(values: Floats, surveys: Segments, least_sd: Floats) -> Bools:
 
     # The outliers swell the deviation and would hide behind it, so it is taken again without them.
     high = deviations(np.ones(len(values), dtype=bool)) > _FIRST_CUT
-    high &= deviations(~high) > _SECOND_CUT
+    if high.any():
+        high &= deviations(~high) > _SECOND_CUT
     if not high.any():
         return high
     some = np.flatnonzero(surveys.any(high))

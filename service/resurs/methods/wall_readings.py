@@ -72,6 +72,8 @@ class PointReadings:
         """These rows only. Every point must keep one."""
         if kept.all():
             return self
+        if kept.all():
+            return self  # with its gauges and surveys worked out already
         return replace(
             self,
             points=self.points.where(kept),

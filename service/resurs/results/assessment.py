@@ -14,6 +14,7 @@ from resurs.results.strength import CorrectedSeries, Strength, Surveys, Suspect,
 MAX_LIFE_YEARS = 100.0
 
 _STATUS_RANK = {status: rank for rank, status in enumerate(Status)}
+_ALERT_RANK = {alert: rank for rank, alert in enumerate(Alert)}
 _SPENT_RANK = _STATUS_RANK[Status.CRITICAL] + 0.5
 
 
@@ -79,7 +80,7 @@ class Assessment:
 
     def settle_status(self) -> None:
         """Make the alerts and the status follow from `reasons`."""
-        self.alerts = [alert for alert in Alert if alert in self.reasons] if self.reasons else []
+        self.alerts = sorted(self.reasons, key=_ALERT_RANK.__getitem__)
         self.reasons = {alert: self.reasons[alert] for alert in self.alerts}
         if any(alert.severity is Status.CRITICAL for alert in self.alerts):
             self.status = Status.CRITICAL

@@ -16,6 +16,9 @@ from resurs.store.thinning import BLOCK_DAYS, DENSE_DAYS, RECENT_BLOCKS, lower_t
 
 FIELDS = {"time_us": "i8", "median": "f8", "low": "f8", "high": "f8", "count": "i8"}
 
+_STEPS = (
+    2**52
+)  # a double from 1 to 2048 is exactly a whole number of these to the unit, which fits in 64 bits
 _BLOCK_US = BLOCK_DAYS * DAY_US
 _SAMPLES = Scan(
     schema.days, "day", {"day": ("day", "i8"), "samples": ("samples", "O")}, "samples IS NOT NULL"
@@ -140,11 +143,11 @@ class DayReader(NamedTuple):
         return Days(rows, {row: np.frombuffer(blobs[row], "<f8") for row in np.flatnonzero(blobs).tolist()})
 
     def _scan(self, in_days: Spans) -> Rows:
-        """Each field costs the driver time, so of a day with one reading only that reading is fetched."""
+        """Each field costs the driver time, so a day with one reading comes as two whole numbers."""
         unfit = f"(last_us > {self.as_of_us}{' OR pending > 0' * self.exact})"
-        is_single = f"(count = 1 AND NOT {unfit})"
+        is_single = f"(count = 1 AND NOT {unfit} AND median >= 1 AND median < 2048)"
         fields = {name: (name, kind) for name, kind in FIELDS.items()} | {"unfit": (unfit, "?")}
-        reading = {name: fields[name] for name in ("time_us", "median")}
+        reading = {"time_us": fields["time_us"], "steps": (f"CAST(median * {_STEPS} AS BIGINT)", "i8")}
         singles = self.database.scan(self.connection, Scan(schema.days, "day", reading, is_single), in_days)
         others = self.database.scan(
             self.connection, Scan(schema.days, "day", fields, f"NOT {is_single}"), in_days
@@ -152,7 +155,7 @@ class DayReader(NamedTuple):
 
         rows = np.zeros(len(singles), others.dtype)
         rows["span"], rows["time_us"], rows["count"] = singles["span"], singles["time_us"], 1
-        rows["median"] = rows["low"] = rows["high"] = singles["median"]
+        rows["median"] = rows["low"] = rows["high"] = singles["steps"] / _STEPS
         keys, other_keys = (day_key(some["span"], some["time_us"] // DAY_US) for some in (rows, others))
         return np.insert(rows, np.searchsorted(keys, other_keys), others)
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection, QueuePool, Table, create_engine
 
 from resurs.errors import ResursError
@@ -60,6 +61,14 @@ class SQLite(Database):
                 values[position :: len(bound)] = column[start : start + rows].tolist()
             cursor.execute(f"{head} VALUES {','.join([row] * rows)} {ending}", values)
 
+    def scan(self, connection: Connection, scan: Scan, spans: Spans) -> NDArray[np.void]:
+        """Whole numbers come as one text for each field, in half the time that rows take."""
+        if not len(spans.series_id) or any(kind != "i8" for _, kind in scan.fields.values()):
+            return super().scan(connection, scan, spans)
+        texts = connection.exec_driver_sql(*self._scan_statement(scan, spans, "group_concat({})")).one()
+        columns = [np.fromstring(text or "", np.int64, sep=",") for text in texts]
+        return np.column_stack(columns).view([(name, "i8") for name in ("span", *scan.fields)]).ravel()
+
     def resume_ids(self, connection: Connection, table: Table) -> None:
         """SQLite does so by itself."""
 
@@ -89,7 +98,7 @@ class SQLite(Database):
         finally:
             self._turn.release()
 
-    def _scan_statement(self, scan: Scan, spans: Spans) -> tuple[str, tuple[str, ...]]:
+    def _scan_statement(self, scan: Scan, spans: Spans, form: str = "{}") -> tuple[str, tuple[str, ...]]:
         if np.ptp(spans.first) or np.ptp(spans.last):
             listed = np.column_stack(spans)
             series_id, first, last = (f"json_extract(span.value, '$[{i}]')" for i in range(3))
@@ -100,10 +109,10 @@ class SQLite(Database):
         if scan.tail:
             newest = f"FROM {scan.table.name} WHERE {rows}{first} ORDER BY {scan.key} DESC"
             first = f"coalesce((SELECT {scan.key} {newest} LIMIT 1 OFFSET {scan.tail - 1}), {first})"
-        fields = ", ".join(expression for expression, _ in scan.fields.values())
+        expressions = "span.key", *(expression for expression, _ in scan.fields.values())
         # CROSS JOIN fixes the order of the loops, and with it the order of the rows.
         tables = f"json_each(?) AS span CROSS JOIN {scan.table.name}"
-        statement = f"SELECT span.key, {fields} FROM {tables} WHERE {rows}{first}"
+        statement = f"SELECT {', '.join(map(form.format, expressions))} FROM {tables} WHERE {rows}{first}"
         return statement, (json.dumps(listed.tolist()),)
 
     def _connect(self) -> sqlite3.Connection:
