@@ -12,6 +12,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from scipy.special import ndtr
 from statsmodels.tsa.holtwinters import Holt
 
+from benchmarks.databases import OnSQLite, databases
 from benchmarks.fleets import SURVEYS, Surveyed, empty_site, fill, surveyed, write_hourly_csv
 from benchmarks.harness import compare, interleave, run_python, timed
 from resurs.assess.assessor import assess_site
@@ -24,7 +25,7 @@ from tests.support.sites import get
 from tests.support.waiting import wait_for
 
 ASSETS = 10_000
-PEER_ASSETS = 500  # the loop's time is in proportion, so it runs on a part and is scaled up
+PEER_ASSETS = 250  # the loop's time is in proportion, so it runs on a part and is scaled up
 
 
 def ours(site: Site, *, detailed: bool = True) -> float:
@@ -86,23 +87,30 @@ def growth(folder: Path) -> None:
     compare("Assessment with ten times the raw readings", times["tenfold"], times["once"], "at most 1.5×")
 
 
+def fleet_against_loop(site: Site, database: str) -> None:
+    fleet = surveyed(ASSETS)
+    fill(site, fleet)
+    contenders = {
+        "verdicts": lambda: ours(site, detailed=False),
+        "loop": lambda: timed(lambda: loop(fleet)) * ASSETS / PEER_ASSETS,
+        "detailed": lambda: ours(site),
+    }
+    times, target = interleave(contenders), "8×, aim 20×"
+    compare(
+        f"{database}: assess {ASSETS:,} assets, against the loop", times["loop"], times["verdicts"], target
+    )
+    compare(f"{database}: the same with tables and workings", times["loop"], times["detailed"], target)
+
+
 def main() -> None:
     tune_process()  # as the command does
-    with tempfile.TemporaryDirectory() as name:
-        site, fleet = empty_site(Path(name), ASSETS), surveyed(ASSETS)
-        fill(site, fleet)
-        contenders = {
-            "verdicts": lambda: ours(site, detailed=False),
-            "loop": lambda: timed(lambda: loop(fleet)) * ASSETS / PEER_ASSETS,
-            "detailed": lambda: ours(site),
-        }
-        times = interleave(contenders)
-        compare(
-            "Assess 10,000 assets, rate against the loop", times["loop"], times["verdicts"], "8×, aim 20×"
-        )
-        compare("The same with tables, charts and workings", times["loop"], times["detailed"], "8×, aim 20×")
-        scrape(site)
-        growth(Path(name))
+    for database in databases():
+        with database, tempfile.TemporaryDirectory() as name:
+            site = empty_site(Path(name), ASSETS, database.new_url(Path(name)))
+            fleet_against_loop(site, database.name)
+            if database.name == OnSQLite.name:
+                scrape(site)
+                growth(Path(name))
 
 
 if __name__ == "__main__":

@@ -30,7 +30,9 @@ def note_assumptions(record: SurveyRecord, assessed: Bools, findings: list[Findi
         for i in flagged(assessed & (points > 0) & (points < WANTED_POINTS)):
             count = wording.counted(points[i], "point")
             count += f" like {findings[i].group}" if findings[i].group else ""
-            findings[i].notes.append(f"{quantity} is known at {count}; the method wants {WANTED_POINTS}.")
+            findings[i].notes.append(
+                f"{quantity} is known at {count}; P is meant for {WANTED_POINTS} or more."
+            )
     for i in flagged(~assessed & (last.thickness_points > 0)):
         wanted = wanting(
             record.groups.points[i], has_yield=not np.isnan(np.asarray(last.capacity.mean_mpa)[i])
