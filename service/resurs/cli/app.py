@@ -30,7 +30,7 @@ from resurs.cli import (
 )
 from resurs.errors import ResursError
 
-_GC_THRESHOLD = 50_000  # at Python's 700, a tenth of a large assessment goes on looking for cycles
+_GC_THRESHOLD = 200_000  # at Python's 700, a tenth of a large assessment goes on looking for cycles
 
 app = typer.Typer(
     help="Residual-life monitoring for pressure piping. Start with `resurs demo`, or `resurs init`.",
