@@ -20,7 +20,7 @@ from resurs.ingest.validation import Candidates
 from resurs.records import Reject, SourceKind
 from resurs.register.assets import Register
 from tests.support.batches import at
-from tests.support.forked import ForkedResurs
+from tests.support.forked import ForkedServer
 from tests.support.servers import Server, free_port
 from tests.support.waiting import wait_for
 
@@ -147,8 +147,5 @@ class Served(Server):
         return {(sample.labels["asset"], sample.labels["alert"]) for sample in found}
 
 
-class QuicklyServed(Served):
+class QuicklyServed(Served, ForkedServer):
     """The same, but for the imports at each start: see forked.py."""
-
-    def launch(self):
-        return ForkedResurs(self.command[self.command.index("serve") :], self.log)
