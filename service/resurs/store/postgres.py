@@ -27,9 +27,11 @@ _CLIENT = {
     "client_encoding": "utf8",
 }
 # These are set after connecting, since a pooler refuses them as startup options. The URL's own options win.
+# lz4 halves what the server spends on saving results. A server that lacks it goes without.
 _SERVER = """SELECT set_config(name, wanted, false) FROM pg_settings JOIN (VALUES
     ('tcp_keepalives_idle', '10'), ('tcp_keepalives_interval', '5'), ('tcp_keepalives_count', '3'),
-    ('jit', 'off')) AS ours (name, wanted) USING (name) WHERE source <> 'client'"""
+    ('jit', 'off'), ('default_toast_compression', 'lz4')) AS ours (name, wanted) USING (name)
+    WHERE source <> 'client' AND (enumvals IS NULL OR wanted = ANY(enumvals))"""
 
 # The password runs to the last @ before the query, if a database and a query follow.
 _WITH_PASSWORD = re.compile(r"(\w[\w+]*://[^:/]*):(.*?)@([^@]*|[^@/?]*/[^@/?]*\?\w+=.*)", re.DOTALL)
