@@ -13,7 +13,7 @@ from tests.support.batches import at
 from tests.support.dask import running_dask
 from tests.support.mqtt import publish
 from tests.support.servers import free_port
-from tests.support.sites import Served, write_site
+from tests.support.sites import QuicklyServed, write_site
 from tests.support.waiting import wait_for
 
 ASSETS, WAVES, PER_WAVE = 20, 4, 500
@@ -39,7 +39,9 @@ def test_nothing_is_lost_or_doubled_and_the_standby_takes_over(tmp_path, postgre
 
         def start(name, *roles):
             arguments = [part for role in roles for part in ("--role", role)]
-            return stack.enter_context(Served(tmp_path / name, text, url, arguments)).wait_until_ready()
+            return stack.enter_context(
+                QuicklyServed(tmp_path / name, text, url, arguments)
+            ).wait_until_ready()
 
         leader = start("leader", "schedule")
         wait_for(lambda: leader.metric("resurs_cluster_batches_total"), leader.output)

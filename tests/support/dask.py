@@ -3,6 +3,7 @@
 import sys
 from contextlib import ExitStack, contextmanager
 
+from tests.support.forked import ForkedServer
 from tests.support.servers import Server, free_port
 from tests.support.waiting import wait_for
 
@@ -23,4 +24,5 @@ def _process(folder, command, arguments, options):
     port, name = free_port(), {"scheduler": "--port", "worker": "--worker-port"}[command]
     line = [sys.executable, "-m", f"distributed.cli.dask_{command}", *arguments, name, port]
     line += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    return Server(line, port, folder / f"{command}-{port}.log", cwd=folder, **options)
+    kind = Server if options else ForkedServer
+    return kind(line, port, folder / f"{command}-{port}.log", cwd=folder, **options)
