@@ -103,7 +103,8 @@ def logged(database: Database, site: Site, store: Store, assets: str) -> None:
         plain += sum(len(assessment_json(result).encode()) for result in results)
     entries = ask(store, "SELECT count(*) FROM assessment_log")
     assert entries == RUN_ENTRIES * LOGGED_ASSETS
-    sizes = f"{database.disk_bytes(store, 'assessment_log') / entries:.0f} bytes, of {plain / entries:.0f} as JSON"
+    each = database.disk_bytes(store, "assessment_log") / entries
+    sizes = f"{each:.0f} bytes, of {plain / entries:.0f} as JSON"
     report(f"{database.name}: disk for a past assessment of {assets}", sizes, "800, aim 300")
 
 

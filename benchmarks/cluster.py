@@ -7,7 +7,8 @@ import multiprocessing
 import os
 import tempfile
 import time
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -23,7 +24,7 @@ from resurs.cli.app import tune_process
 from resurs.clock import SECOND_US, now, to_us
 from resurs.settings import Settings
 from resurs.site import Site
-from resurs.store import Store, writer
+from resurs.store import Store, sources, writer
 from tests.support.daemons import Scheduler
 from tests.support.dask import running_dask
 from tests.support.sensors import stream, wall_sensors
@@ -61,8 +62,9 @@ def leaders_share(database: OnPostgreSQL, site: Site, folder: Path, *, reach: bo
             rounds.append(spent() - before)
     share = median(leader / (leader + dask) for leader, dask, _ in rounds)
     leader, dask, server = np.median(rounds, axis=0)
+    workers = "workers with the store" if reach else "workers without the store"
     report(
-        f"Leader's share of a full run's CPU, {ASSETS:,} assets, workers {'with' if reach else 'without'} the store",
+        f"Leader's share of a full run's CPU, {ASSETS:,} assets, {workers}",
         f"{share:.1%} (leader {leader:.2f} s, Dask {dask:.2f} s; PostgreSQL's {server:.2f} s not counted)",
         "under 20%" if reach else "none",
     )
@@ -72,20 +74,30 @@ def sensors_from(first_asset: int) -> list:
     return [one for n in range(INGESTED_ASSETS) for one in wall_sensors(name(first_asset + n), POINTS)]
 
 
+@contextmanager
+def noting_returns(module, function_name: str) -> Iterator[list[float]]:
+    times, function = [], getattr(module, function_name)
+
+    def noting(*arguments) -> None:
+        function(*arguments)
+        times.append(time.monotonic())
+
+    with patch.object(module, function_name, noting):
+        yield times
+
+
 def ingest(settings: Settings, first_asset: int, start_us: int, together) -> list[tuple[float, float]]:
-    """For each transaction: when it had all its locks, and when it had committed."""
-    sensors, locked, committed, lock_assets = sensors_from(first_asset), [], [], writer.lock_assets
-
-    def locking(*arguments) -> None:
-        lock_assets(*arguments)
-        locked.append(time.monotonic())
-
-    with Store.open(settings) as store, patch.object(writer, "lock_assets", locking):
+    """For each transaction: when it had locked its assets, and when it had taken its last step."""
+    sensors = sensors_from(first_asset)
+    with (
+        Store.open(settings) as store,
+        noting_returns(writer, "lock_assets") as locked,
+        noting_returns(sources, "advance") as written,
+    ):
         together.wait()
         for step in range(COMMITS):
             stream(store, sensors, np.array([start_us + step * SECOND_US]), np.full(len(sensors), 9.6))
-            committed.append(time.monotonic())
-    return list(zip(locked, committed, strict=True))
+    return list(zip(locked, written, strict=True))
 
 
 def two_ingesters(url: str, second_from: int, which: str) -> None:
@@ -101,16 +113,15 @@ def two_ingesters(url: str, second_from: int, which: str) -> None:
         )
         counts = {ask(store, "SELECT count(*) FROM readings"), ask(store, "SELECT sum(count) FROM days")}
         assert counts == {store.sources.recent()[0].stored} == {len(sensors) * (COMMITS + 1)}
-    # A commit is noted a moment after it has let the other ingester in. So look at each transaction's middle.
     overlapped = [
-        any(first < (locked + committed) / 2 < last for first, last in theirs)
+        any(first < written and locked < last for first, last in theirs)
         for ours, theirs in ((one, other), (other, one))
-        for locked, committed in ours
+        for locked, written in ours
     ]
     report(
         f"Two ingesters of {which}, transactions that ran while the other's was open",
         f"{np.mean(overlapped):.0%} of {len(overlapped)}; {counts.pop():,} readings, none lost or doubled",
-        "most" if second_from else "none may",
+        "most" if second_from else "none of them",
     )
 
 
