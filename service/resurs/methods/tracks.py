@@ -154,6 +154,19 @@ class Tracks:
             return sound
         return replace(sound, length_mm=np.where(short, greatest, sound.length_mm)).keep(~short | last)
 
+    def without_blunders(self, gauge_sd_mm: ArrayLike, usual: Gauge = LENGTH_GAUGE) -> Self:
+        """The screened tracks. A reading that is left out no longer counts towards the gauge's error.
+
+        Args:
+            gauge_sd_mm: As for `make_tracks`.
+            usual: Likewise.
+        """
+        sound = self.screened()
+        if not (lost := sound.used.sum(axis=1) < self.used.sum(axis=1)).any():
+            return sound
+        sd_mm = _gauge_error(sound.exposure, sound.length_mm, sound.weight * sound.seen, gauge_sd_mm, usual)
+        return replace(sound, sd_mm=np.where(lost, sd_mm, sound.sd_mm))
+
     def since_speeding_up(self) -> Self:
         """The readings since growth quickened beyond what noise and the Paris law explain; else them all."""
         length = np.maximum(self.length_mm, PLAIN_ERRORS * self.sd_mm[:, None])
@@ -203,13 +216,17 @@ def make_tracks(
     weight = np.minimum(counts, _MAX_WEIGHT).reshape(-1, COLUMNS)
     seen = seen.reshape(-1, COLUMNS)
 
-    stated_mm = np.broadcast_to(np.asarray(gauge_sd_mm, dtype=np.float64), len(weight))
-    expected = Gauge(np.where(np.isnan(stated_mm), usual.sd_mm, stated_mm), usual.share)
-    detected_mm = np.where(seen, length_mm, 1)
-    learned_mm = learn_gauge_error(np.nan_to_num(exposure), detected_mm, weight * seen, expected)
-    sd_mm = np.fmax(learned_mm, stated_mm)
+    sd_mm = _gauge_error(exposure, np.where(seen, length_mm, 1), weight * seen, gauge_sd_mm, usual)
     least_mm = np.where(seen, 1, UNSEEN_ERRORS) * sd_mm[:, None]
     return Tracks(years, exposure, np.maximum(length_mm, least_mm), weight, sd_mm, seen)._packed(weight > 0)
+
+
+def _gauge_error(
+    exposure: Floats, length_mm: Floats, weight: Floats, gauge_sd_mm: ArrayLike, usual: Gauge
+) -> Floats:
+    stated_mm = np.asarray(gauge_sd_mm, dtype=np.float64)
+    expected = Gauge(np.where(np.isnan(stated_mm), usual.sd_mm, stated_mm), usual.share)
+    return np.fmax(learn_gauge_error(np.nan_to_num(exposure), length_mm, weight, expected), stated_mm)
 
 
 def _columns(cracks: Segments) -> Segments:

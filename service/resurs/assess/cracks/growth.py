@@ -21,10 +21,10 @@ from resurs.methods.rates import SHORT_SPAN_YEARS
 from resurs.methods.segments import Segments
 from resurs.methods.sister_curves import learn_from_sisters, match_sisters, sister_rates
 from resurs.methods.slow_growth import RateBounds, bound_rate
-from resurs.methods.tracks import UNSEEN_ERRORS, Tracks
+from resurs.methods.tracks import PLAIN_ERRORS, UNSEEN_ERRORS, Tracks
 
 _AT_REST = 1e-30  # the rate of a crack of whose growth nothing is known
-_PLAIN_LENGTH_ERRORS = 10.0
+_UNDETECTED_PLAIN_ERRORS = 10.0  # for a crack that was never detected, in place of PLAIN_ERRORS
 _SMOOTHED_ERRORS = 2.0  # smoothing takes no more than this many gauge errors off the last reading
 
 
@@ -66,7 +66,7 @@ class CrackGrowth:
 def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> CrackGrowth:
     inspected = loaded_tracks(table, cycles)
     read = inspected.detected()
-    whole = read.screened()
+    whole = read.without_blunders(table.stated_sd_mm, table.gauge)
     tracks = whole.since_speeding_up()
     quickened = (tracks.years[:, 0] > whole.years[:, 0]) & (tracks.rate.slope > 0)
     grew, count = tracks.grew | quickened, len(table.owner)
@@ -74,7 +74,7 @@ def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> Crac
     growth = CrackGrowth(
         length_mm=np.empty((count, POINTS)),
         exposure=np.empty((count, len(QUANTILES), POINTS)),
-        basis=np.where(quickened, Basis.RECENT_GROWTH, Basis.GROWTH),
+        basis=np.full(count, Basis.UNKNOWN),
         sisters=[[] for _ in range(count)],
         rate_counts=grew | tracks.leapt | (whole.rate.span_years >= SHORT_SPAN_YEARS),
         shrank=fall_mm > table.fall_errors * table.gauge_sd_mm,
@@ -85,10 +85,12 @@ def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> Crac
     forecaster = _Forecaster(
         table, cycles, tracks, sisters, sisters.candidates(kinds, table.history.series), growth
     )
-    if grew.any():
-        forecaster.fit(np.flatnonzero(grew))
     if not grew.all():
         forecaster.stand_in(np.flatnonzero(~grew), _appearance_rate(table, cycles, inspected))
+    # Where nothing stands in, growth that is large and probable is a better guide than none.
+    if len(fitted := np.flatnonzero(grew | (tracks.leapt & (growth.basis == Basis.UNKNOWN)))):
+        growth.basis[fitted] = np.where(quickened[fitted], Basis.RECENT_GROWTH, Basis.GROWTH)
+        forecaster.fit(fitted)
     if (sizing_sd_mm := table.sizing_sd_mm(tracks.sd_mm)) is not None:
         growth.exposure[:] = with_sizing_error(growth.exposure, growth.length_mm, sizing_sd_mm)
     return growth
@@ -126,12 +128,17 @@ class _Forecaster:
         self.growth.length_mm[chosen], self.growth.exposure[chosen] = fitted.length_mm, fitted.quantiles()
 
     def stand_in(self, chosen: Ints, appearance_rate: Floats) -> None:
-        """The fastest of the rates that could stand in for a crack's own, as far as its readings allow."""
+        """The fastest of the rates that could stand in for a crack's own, as far as its readings allow.
+
+        The slope of the readings is the crack's speed at their middle, and it has quickened since. So the
+        rates are weighed against the slope there, and the law runs on from there.
+        """
         table, tracks, geometry = self.table, self.tracks.select(chosen), self.table.geometry.select(chosen)
-        start_mm = _present_length(tracks)
-        intensity = geometry.intensity(start_mm[:, None])[:, 0] * table.stress_range_mpa[chosen]
+        middle_mm, since_middle = _middle(tracks)
+        start_mm = np.maximum(middle_mm + np.fmax(tracks.rate.slope, 0) * since_middle, _at_least(tracks))
+        intensity = geometry.intensity(middle_mm[:, None])[:, 0] * table.stress_range_mpa[chosen]
         of_material = table.paris_c_mm[chosen] * intensity ** table.paris_n[chosen]
-        of_sisters, crack, sister = self._sisters_rate(chosen, start_mm, intensity)
+        of_sisters, crack, sister = self._sisters_rate(chosen, middle_mm, intensity)
         cycles_per_unit, per_year = self.cycles.cycles_per_unit[chosen], self.cycles.per_year[chosen]
         offers = {
             Basis.MATERIAL: of_material * cycles_per_unit,
@@ -153,7 +160,10 @@ class _Forecaster:
             Basis.UNKNOWN,
         )
         lengths = geometry.lengths_from(start_mm)
-        exposure = self._at_rates(chosen, lengths, bounds, basis)
+        exposure = self._at_rates(chosen, np.column_stack((middle_mm, lengths)), bounds, basis)
+        # At each rate it has come as far as the law has taken it since, or as it was read if that is further.
+        passed = np.maximum(exposure[..., 1:2], since_middle[:, None, None])
+        exposure = np.maximum(exposure[..., 1:] - passed, 0)
         line = line_exposure(lengths, np.where(watched | tracks.leapt, tracks.rate.slope, 0))
         exposure[:, 0] = np.minimum(exposure[:, 0], line)
         self.growth.length_mm[chosen], self.growth.basis[chosen] = lengths, basis
@@ -165,7 +175,8 @@ class _Forecaster:
         """The exposure by crack, quantile and length, for cracks that start at the rates of `bounds`."""
         geometry, paris_n = self.table.geometry.select(chosen), self.table.paris_n[chosen]
         # The bound on a crack that the gauge barely sees says nothing of its law: it holds until it is plain.
-        plain_mm = np.where(bounds.stands_in, 0, _PLAIN_LENGTH_ERRORS * self.tracks.sd_mm[chosen])[:, None]
+        errors = np.where(self.table.last_mm[chosen] > 0, PLAIN_ERRORS, _UNDETECTED_PLAIN_ERRORS)
+        plain_mm = np.where(bounds.stands_in, 0, errors * self.tracks.sd_mm[chosen])[:, None]
         shape = paris_exposure(np.maximum(lengths, plain_mm), geometry, paris_n)
         shape += np.minimum(lengths, plain_mm) - np.minimum(lengths[:, :1], plain_mm)
         rates = np.where((basis == Basis.UNKNOWN)[:, None], _AT_REST, bounds.quantiles)
@@ -206,9 +217,8 @@ def _at_least(tracks: Tracks) -> Floats:
     return tracks.length_mm[:, -1] - _SMOOTHED_ERRORS * tracks.sd_mm
 
 
-def _present_length(tracks: Tracks) -> Floats:
-    """The end of the line through the readings, which is level if they fall."""
+def _middle(tracks: Tracks) -> tuple[Floats, Floats]:
+    """The mean of the readings, and the exposure from their middle to the last one."""
     share = tracks.weight / tracks.weight.sum(axis=1, keepdims=True)
     since_middle = tracks.exposure[:, -1] - (share * tracks.exposure).sum(axis=1)
-    level = (share * tracks.length_mm).sum(axis=1) + np.fmax(tracks.rate.slope, 0) * since_middle
-    return np.maximum(level, _at_least(tracks))
+    return (share * tracks.length_mm).sum(axis=1), since_middle
