@@ -4,7 +4,7 @@
     python -m benchmarks.live soak            # the young fleet for long, with its memory by the minute
 
 BENCH_SECONDS sets the length of each load, and BENCH_MINUTES that of the soak. BENCH_SCALE shrinks both
-fleets and their messages, for example to 0.1.
+fleets and their messages, for example to 0.1. The store is SQLite, unless BENCH_DATABASE=PostgreSQL.
 """
 
 import math
@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.ageing import run_sensors
+from benchmarks.databases import Database, databases
 from benchmarks.fleets import fill, name, register_text, surveyed
 from benchmarks.harness import report
 from benchmarks.live_load import MINIMUM_MM, Load, plan_drifts, plan_jumps
@@ -46,15 +47,15 @@ _ALERT = re.compile(r'^resurs_alert\{asset="([^"]+)",alert="([^"]+)"', re.MULTIL
 Levels = dict[Series, float]  # the sensors that send, each with its present thickness
 
 
-def fill_young(site: Site, assets: int) -> Levels:
+def fill_young(database: Database, site: Site, assets: int) -> Levels:
     fill(site, fleet := surveyed(assets))
     last_mm = fleet.thickness_mm[:, -1, 0].tolist()
     return {Series(name(number), Quantity.THICKNESS, "1"): mm for number, mm in enumerate(last_mm)}
 
 
-def fill_old(site: Site, assets: int) -> Levels:
+def fill_old(database: Database, site: Site, assets: int) -> Levels:
     with Store.open(site.settings) as store:
-        run_sensors(site, store, assets, 3650)
+        run_sensors(database, site, store, assets, 3650)
         history = store.history([name(number) for number in range(assets)], now(), thinned=True)
     last_week = [history.median[end - 7 : end].mean() for end in history.start[1:]]
     return dict(sorted(zip(history.series, last_week, strict=True), key=lambda pair: pair[0].point))
@@ -64,7 +65,7 @@ class Fleet(NamedTuple):
     title: str
     assets: int
     rate: float  # messages a second
-    fill: Callable[[Site, int], Levels]
+    fill: Callable[[Database, Site, int], Levels]
     scrape_pause_s: float
     target: str
 
@@ -78,7 +79,9 @@ FLEETS = {
 class Trial:
     """A fleet, its service and its load."""
 
-    def __init__(self, folder: Path, broker: Mosquitto, fleet: Fleet, seconds: float, every_s: int) -> None:
+    def __init__(
+        self, folder: Path, database: Database, broker: Mosquitto, fleet: Fleet, seconds: float, every_s: int
+    ) -> None:
         count = min(_ALERTING, fleet.assets * 2 // 5)
         chosen = [name(number) for number in np.random.default_rng(3).permutation(fleet.assets)[: 2 * count]]
         self.jumping, self.drifting = chosen[:count], chosen[count:]
@@ -86,9 +89,9 @@ class Trial:
         for asset in self.drifting:
             register = register.replace(f'"{asset}"\n', f'"{asset}"\nmin_thickness = "{MINIMUM_MM} mm"\n')
         settings = f'[mqtt]\nurl = "{broker.url}"\n[assess]\nevery = "{every_s} s"\n'
-        self.daemon = Served(folder, settings + register)
+        self.daemon = Served(folder, settings + register, database.new_url(folder))
         self.site = load_site(self.daemon.config)
-        levels = fleet.fill(self.site, fleet.assets)
+        levels = fleet.fill(database, self.site, fleet.assets)
         with Store.open(self.site.settings) as store:
             planned = plan_jumps(self.jumping, seconds) + plan_drifts(store, self.drifting, seconds)
         self.make_load = lambda: Load(broker.port, levels, fleet.rate, seconds, planned)
@@ -146,8 +149,12 @@ def value(metrics: str, metric: str) -> float:
 @contextmanager
 def trial_of(fleet: Fleet, seconds: float, every_s: int) -> Iterator[Trial]:
     """Reports the times to alert when it ends."""
-    with tempfile.TemporaryDirectory() as folder, Mosquitto(Path(folder)) as broker:
-        yield (trial := Trial(Path(folder), broker, fleet, seconds, every_s))
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        databases()[0] as database,
+        Mosquitto(Path(folder)) as broker,
+    ):
+        yield (trial := Trial(Path(folder), database, broker, fleet, seconds, every_s))
         with Store.open(trial.site.settings) as store:
             for kind, assets in ("a jump", trial.jumping), ("slow drift", trial.drifting):
                 delays_s = list(trial.delays_s(store, assets))
