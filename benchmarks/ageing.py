@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
+from sqlalchemy import insert, select
 
 from benchmarks.databases import Database, ask, databases
 from benchmarks.fleets import POINTS, fill, name, register_text, surveyed
@@ -19,7 +20,7 @@ from resurs.cli.app import tune_process
 from resurs.clock import DAY_US, SECOND_US, now, to_us
 from resurs.results.json import assessment_json
 from resurs.site import Site, load_site
-from resurs.store import Store
+from resurs.store import Store, schema
 from resurs.store.compaction import compact
 from resurs.store.log_entries import RUN_ENTRIES
 from tests.support.sensors import stream, wall_sensors
@@ -27,6 +28,7 @@ from tests.support.sites import write_site
 
 ASSETS = int(os.environ.get("BENCH_ASSETS", "10"))
 LOGGED_ASSETS = 10
+_COPIES = 20
 _DAYS_PER_WRITE = 32
 _MINIMUM = 'min_thickness = "7 mm"\nyield_strength = "290 MPa"\ncritical_length'
 
@@ -94,6 +96,16 @@ def old_against_young(database: Database, open_site: Callable[[str], tuple[Site,
     compare(f"{database.name}: reassess after a reading, likewise", times["10"], times["1"], "2×, aim 1.1×")
 
 
+def multiply_history(store: Store, entries: int) -> None:
+    """As if there were more such assets. A table's first few pages would add a tenth to so short a history."""
+    log = schema.assessment_log
+    with store.database.writing() as connection:
+        for copy in range(1, _COPIES):
+            own = {"id": log.c.id + copy * entries, "asset": log.c.asset + chr(ord("a") + copy)}
+            rows = select(*(own.get(column.name, column) for column in log.c)).where(log.c.id <= entries)
+            connection.execute(insert(log).from_select(log.c.keys(), rows.order_by(log.c.id)))
+
+
 def logged(database: Database, site: Site, store: Store, assets: str) -> None:
     """An assessment a day, for one whole run of the history."""
     plain = 0
@@ -103,7 +115,8 @@ def logged(database: Database, site: Site, store: Store, assets: str) -> None:
         plain += sum(len(assessment_json(result).encode()) for result in results)
     entries = ask(store, "SELECT count(*) FROM assessment_log")
     assert entries == RUN_ENTRIES * LOGGED_ASSETS
-    each = database.disk_bytes(store, "assessment_log") / entries
+    multiply_history(store, entries)
+    each = database.disk_bytes(store, "assessment_log") / (entries * _COPIES)
     sizes = f"{each:.0f} bytes, of {plain / entries:.0f} as JSON"
     report(f"{database.name}: disk for a past assessment of {assets}", sizes, "800, aim 300")
 
