@@ -86,6 +86,17 @@ def test_a_code_page_in_doubt_is_asked_for(table):
     assert rows(table(content, encoding="cp1252"))[1] == (3, "Ø100", "2")
 
 
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("弯头", "gbk"), ("彎頭", "cp950"), ("エルボ", "cp932"), ("溶接部", "euc_jp"), ("용접부", "cp949")],
+)
+def test_an_east_asian_code_page_is_asked_about(table, name, page):
+    content = f"name,size\n{name},2\n".encode(page)
+    with pytest.raises(ResursError, match=rf"line 2: .*'{name},2' \({page}\).*--encoding"):
+        table(content)
+    assert rows(table(content, encoding=page)) == [(2, name, "2")]
+
+
 @pytest.mark.parametrize("tail", ["Отвод,2\n".encode("cp1251"), b"\xff,2\n"])
 def test_mixed_encodings_are_refused_with_the_line(table, tail):
     with pytest.raises(ResursError, match="line 3: this is not UTF-8"):

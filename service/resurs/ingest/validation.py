@@ -76,7 +76,9 @@ class Validator:
     def check(self, candidates: Candidates, now: datetime) -> Checked:
         meanings = [self._meaning(label) for label in candidates.labels]
         table = np.array([(m.size, m.offset, m.least, m.most, m.unitless_wall_mm) for m in meanings])
-        size, offset, least, most, unitless_wall_mm = table.reshape(-1, 5).T[:, candidates.index]
+        size, offset, least, most, unitless_wall_mm = (
+            _by_row(figures, candidates.index) for figures in table.reshape(-1, 5).T
+        )
         faults: dict[int, str] = {}
         with np.errstate(over="ignore", invalid="ignore"):
             value = candidates.value * size + offset
@@ -110,6 +112,11 @@ class Validator:
             if not meaning.fault:  # a faulty label may be of any length
                 self._meanings[label] = meaning
         return meaning
+
+
+def _by_row(by_label: Floats, index: Ints) -> Floats:
+    """One number stands for all rows where the labels agree, as they mostly do."""
+    return by_label[:1] if np.all(by_label == by_label[:1]) else by_label[index]
 
 
 def is_unset_clock(time_us: Ints | int) -> Bools:

@@ -60,14 +60,26 @@ class Column:
     def __getitem__(self, row: int) -> str:
         return self.text(self.codes[row])
 
+    @cached_property
+    def used(self) -> Bools:
+        """For each of the texts, whether a row holds it."""
+        used = np.zeros(len(self.raw), dtype=bool)
+        used[self.codes if len(self.raw) > 1 else self.codes[:1]] = True
+        return used
+
     def where(self, test: Callable[[str], bool], among: str = "") -> Bools:
         """The rows whose text passes a test. Only cells that match the pattern `among` are tested."""
-        passed = np.bincount(self.codes, minlength=len(self.raw)) > 0
+        passed = self.passing(test, among)
+        return passed[self.codes] if passed.any() else np.zeros(len(self.codes), dtype=bool)
+
+    def passing(self, test: Callable[[str], bool], among: str = "") -> Bools:
+        """Likewise for each of the texts."""
+        passed = self.used.copy()
         if among:
             passed &= matching(self.raw, among)
         for code in np.flatnonzero(passed).tolist():
             passed[code] = test(self.text(code))
-        return passed[self.codes]
+        return passed
 
     def take(self, rows: Ints | Bools) -> Self:
         return type(self)(self.raw, self.codes[rows])

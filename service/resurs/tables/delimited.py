@@ -28,6 +28,7 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", "  ":
 
 _HEAD_CHARACTERS = 300_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*$', re.I | re.M)
+_CELL_CHARACTERS = 16  # a generous mean, so that no whole block is read for a few rows
 _CELLS = pa.dictionary(pa.int32(), pa.string())
 
 
@@ -80,7 +81,8 @@ class TextSheet:
 
     def chunks(self, skip: int, width: int, most_rows: int) -> Iterator[Chunk]:
         line, rest, size = 1, "", self.path.stat().st_size
-        for block, position, last in _blocks(self.path, self.encoding, BLOCK_CHARACTERS, most_rows):
+        characters = min(BLOCK_CHARACTERS, most_rows * width * _CELL_CHARACTERS)
+        for block, position, last in _blocks(self.path, self.encoding, characters, most_rows):
             text, rest = rest + self._separated(block), ""
             self._check_lines(text, line)
             cut_short = last and not text.endswith("\n")

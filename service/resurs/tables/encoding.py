@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from resurs.errors import ResursError
@@ -20,6 +21,14 @@ _RUSSIAN = re.compile(rb"[\xc0-\xff]{3}|(?<![A-Za-z\xc0-\xff])[\xc0-\xff]{2}(?![
 _WESTERN = re.compile(rb"[A-Za-z][\xe0-\xff]|[\xc0-\xff][a-z]|[A-Z]{2}[\xc0-\xdf]")
 _LONE_LETTER = re.compile(rb"[\xc0-\xff]")
 _USUAL_ALONE = "АВЕКМНОРСТХмг".encode("cp1251")  # look-alikes in a tag such as Т-101; metres; the year
+# Read a byte at a time, Chinese, Japanese and Korean come out as signs among letters of mixed case.
+_DOUBLE_BYTE_PAGES = ("gbk", "cp950", "cp932", "euc_jp", "cp949")
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_SIGNS = "[«»“”„‘’–—…°±·×\xa0]*"
+_RUSSIAN_WORD = re.compile(
+    rf"{_SIGNS}(?:[A-ZА-ЯЁ]{{0,2}}[a-zа-яё]+|[A-ZА-ЯЁ]+)?{_SIGNS}|[А-Я][а-я]{{3,}}[А-Я]+|[кмд][А-Я][а-я]?|№[а-я]*"
+)
+_WESTERN_WORD = re.compile(r"(?!.*[^A-Za-z]{3})(?:[^A-Za-z]|.*[A-Za-z]{2}.*|[°µØ±][A-Za-z]|N[º°])")
 
 
 def find_encoding(path: Path) -> str:
@@ -67,6 +76,8 @@ def _code_page(path: Path) -> str:
             "Mend the line, or save the whole file as UTF-8."
         )
     sample = b"\n".join(lines)
+    if readings := _east_asian(lines):
+        raise _in_doubt(path, readings)
     russian, western = len(_RUSSIAN.findall(sample)), len(_WESTERN.findall(sample))
     if russian > 2 * western or western > 2 * russian:
         return "cp1251" if russian > western else "cp1252"
@@ -76,10 +87,34 @@ def _code_page(path: Path) -> str:
     word = next(
         word for word in re.split(rb"[\s,;|]", sample) if _LONE_LETTER.search(word) or b"\xb9" in word
     )
-    readings = " or ".join(f"{word[:40].decode(page, 'replace')!r} ({page})" for page in ("cp1251", "cp1252"))
-    raise ResursError(
+    raise _in_doubt(path, {page: word[:40].decode(page, "replace") for page in ("cp1251", "cp1252")})
+
+
+def _in_doubt(path: Path, texts: dict[str, str]) -> ResursError:
+    readings = " or ".join(f"{text!r} ({page})" for page, text in texts.items())
+    return ResursError(
         f"{path.name}, line {first_bad_line(path, 'utf-8')}: the text could be {readings}. "
         "Say which with --encoding (encoding in the settings), or save the file as UTF-8."
+    )
+
+
+def _east_asian(lines: list[bytes]) -> dict[str, str]:
+    """The first line in each double-byte code page that fits; none if the words are Russian or Western."""
+    words = [word for word in _WORD.findall(b"\n".join(lines)) if not word.isascii()]
+    if sum(map(_is_european, words)) >= 0.9 * len(words):
+        return {}
+    found = {}
+    for page in _DOUBLE_BYTE_PAGES:
+        with suppress(UnicodeError):  # a long line was cut anywhere, so its last byte may be half a letter
+            texts = [codecs.getincrementaldecoder(page)().decode(line) for line in lines]
+            found[page] = texts[0][:30]
+    return found
+
+
+def _is_european(word: bytes) -> bool:
+    return bool(
+        _RUSSIAN_WORD.fullmatch(word.decode("cp1251", "replace"))
+        or _WESTERN_WORD.fullmatch(word.decode("cp1252", "replace"))
     )
 
 

@@ -185,6 +185,7 @@ def _trimmed(chunk: Chunk, width: int) -> Chunk:
 class Book(NamedTuple):
     tables: list[Table]
     skipped: list[str]  # why other sheets that hold something were not read
+    headless: list[SheetRows]  # those of them that are visible, and have no header
 
 
 def read_tables(
@@ -204,7 +205,7 @@ def read_tables(
         if len(table.header.known) > 3:
             break
     if tables:
-        return Book([max(tables, key=_fit)], [])
+        return Book([max(tables, key=_fit)], [], [])
     raise ResursError(_no_header(path.name, splits[-1], words))
 
 
@@ -243,7 +244,7 @@ def _workbook_tables(path: Path, words: Vocabulary, title: str, limit_bytes: int
         raise ResursError(
             f"{path.name} has no sheet {title!r}. {suggestion(title, (s.title for s in sheets))}"
         )
-    book = Book([], [])
+    book = Book([], [], [])
     for sheet in (sheet for sheet in chosen if sheet.head):
         name = f"{path.name}, sheet {sheet.title}"
         if sheet.hidden and not title:
@@ -252,6 +253,7 @@ def _workbook_tables(path: Path, words: Vocabulary, title: str, limit_bytes: int
             book.tables.append(table)
         else:
             book.skipped.append(_no_header(name, sheet, words))
+            book.headless.append(sheet)
     if not book.tables:
         raise ResursError("\n".join(book.skipped) or f"{path.name} is empty")
     return book

@@ -53,11 +53,11 @@ FORMS = {
         {},
     ),
     "a column per point": (
-        f"N,Date,1,Point 2,Inspector\n7,{FIRST},10.16,9.906,AB\n8,{SECOND},9.525,,AB\n",
+        f"N,Date,1,Point 2,Inspector\n1,{FIRST},10.16,9.906,AB\n2,{SECOND},9.525,,AB\n",
         NAMED,
     ),
     "quantity and point in a header": (
-        f"asset,date,thickness_1_mm,Thickness 2 [in],Min thickness\nN2-101,{FIRST},10.16,0.39,7\n"
+        f"asset,date,thickness_1_mm,Thickness 2 [in],Min required thickness\nN2-101,{FIRST},10.16,0.39,7\n"
         f"N2-101,{SECOND},9.525,,7\n",
         {},
     ),
@@ -126,7 +126,7 @@ def test_merged_cells_of_a_workbook(tmp_path):
 
 def test_sheets_that_are_left_out_are_named(tmp_path):
     rows = [["Asset", "Point", "Date", "Thickness"], ["N2-101", 1, FIRST, 10.16]]
-    write_workbook(tmp_path / "t.xlsx", {"A": rows, "Old": rows, "Sums": [[1, 2]]}, hidden=["Old"])
+    write_workbook(tmp_path / "t.xlsx", {"A": rows, "Old": rows, "Sums": [[1200, 2400]]}, hidden=["Old"])
     found = read(tmp_path, None, "t.xlsx")
     assert found.readings == SURVEY[:1]
     assert [note.split()[4] for note in found.report.notes] == ["Old", "Sums"]

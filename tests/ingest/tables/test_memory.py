@@ -100,6 +100,12 @@ def test_a_point_keeps_its_name_in_a_survey_that_needs_less_of_it(store, take):
     assert {reading.point for reading in store.readings.each(Selection())} == {"1/top", "1/bottom"}
 
 
+def test_a_whole_number_that_was_saved_as_a_float_is_the_same_point(store, take):
+    take("CML,Thickness\n2.0,9.6\n", asset="W-7", time="2021-05-15", columns={"thickness": "Thickness"})
+    take("CML,Thickness\n1.0,9.6\n1.10,9.6\n2.0,9.5\n", asset="W-7", time="2022-05-15")
+    assert {reading.point for reading in store.readings.each(Selection())} == {"1", "1.10", "2.0"}
+
+
 def test_the_figures_of_a_point_go_with_their_import(store, take):
     def held(as_of=None, baselines=()):
         points = store.point_facts.of(["W-7"], as_of or now(), baselines).get("W-7", {})

@@ -7,6 +7,7 @@ from pathlib import Path
 from resurs.errors import ResursError
 from resurs.ingest.intake import Intake
 from resurs.ingest.tables.file import TableFile
+from resurs.ingest.tables.lexicon import WORDS
 from resurs.settings.csv import TableOptions
 from resurs.site import load_site
 from resurs.store import Store
@@ -19,10 +20,17 @@ HEADERS = (  # noqa: SIM905
     "|Wall after cleaning|Second reading|Depth|Notes|Result|Wanddicke|Épaisseur|壁厚|Повтор|У опоры"
     "|Под изоляцией|Зона Б|Контроль|Мин.|Outer radius|Material thickness|Downstream (D/S)|Доп. замер"
 ).split("|")
-PLACES = ["Weld", "Joint", "Шов"]  # before the readings, whole numbers under these are the places' names
+HEADERS += ["Weld", "Joint", "Шов", "Axial", "Deviation from nominal", "Wall at insulation", "Min thickness"]
 POSITIONS = ["Bottom", "C", "P3", "9", "Thickness 2"]  # these are read in some layouts
-CELLS = ["{:g}", "{:g}", "{:g} mm", "<{:g}", "thin spot of {:g} mm"]
-UNITS = ["", "", " (mm)", ", мм"]
+# Beside any other word, one for a gauge's state or for a whole number still says what the column is.
+KNOWN = [
+    word.replace("*", "а")
+    for concept, words in WORDS.items()
+    for word in words.split()
+    if concept not in ("device", "status", "number", "count")
+]
+CELLS = ["{:g}", "{:g}", "{:g}", "{:g} mm", "<{:g}", "thin spot of {:g} mm"]
+UNITS = {" (mm)": 1, ", мм": 1, " (in)": 25.4, " [mils]": 0.0254, " (µm)": 0.001}
 LAYOUTS = [  # the header, a row, and what the options must add
     (["Line No", "CML", "Date", "Thickness (mm)"], ["W-7", "{n}", "2025-05-15", "{wall}"], {}),
     (["Точка", "Толщина стенки, мм", "Фактическая, мм"], ["{n}", "10", "{wall}"], {"time": "2025-05-15"}),
@@ -35,29 +43,48 @@ LAYOUTS = [  # the header, a row, and what the options must add
 ]
 
 
+def unknown_header(generator):
+    """One of the usual ones, a strange word among known ones, or the wall at some known thing."""
+    strange = "".join(generator.choice("bkmvz") + generator.choice("aou") for _ in range(3))
+    mixed = [strange, *generator.sample(KNOWN, generator.randint(0, 3))]
+    generator.shuffle(mixed)
+    beside = generator.choice(
+        [word for concept in ("layer", "size", "other", "part") for word in WORDS[concept].split()]
+    )
+    wall_at = f"{generator.choice(['Wall', 'Thickness'])} at {beside.replace('*', 'а')}"
+    return generator.choice([generator.choice(HEADERS + 4 * POSITIONS), " ".join(mixed), wall_at])
+
+
+def thin_cell(generator):
+    """A wall under the minimum, or a hole, in any unit; and what its header says of the unit."""
+    thin_mm = round(generator.uniform(0.6, MINIMUM_MM - 0.6), generator.choice([0, 1, 1, 2]))
+    if generator.random() < 0.3:
+        return generator.choice(CELLS).format(thin_mm), ""
+    unit, size_mm = generator.choice(list(UNITS.items()))
+    unsaid = size_mm > 0.01 and generator.random() < 0.5
+    return f"{generator.choice([thin_mm, thin_mm, 0]) / size_mm:.4g}", "" if unsaid else unit
+
+
 def table(generator):
     """A sound survey, with one more column in which one cell is thin."""
     header, pattern, options = generator.choice(LAYOUTS)
-    count, at = generator.randint(1, 5), generator.randint(1, len(header))
+    name = unknown_header(generator)
+    count, at = generator.randint(1, 5), generator.randint(0 if name else 1, len(header))
     rows = [
         [cell.format(n=n + 1, wall=f"{generator.uniform(9, 9.9):.1f}") for cell in pattern]
         for n in range(count)
     ]
-    thin = round(generator.uniform(0.6, MINIMUM_MM - 0.6), generator.choice([0, 1, 1, 2]))
     cells = [generator.choice(["", "9.5", "n/a", "9.8", "", "250"]) for _ in rows]
     logged = header[0] in ("Date", "Timestamp")  # there, later readings may rightly overrule a thin one
-    cells[-1 if logged else generator.randrange(count)] = generator.choice(CELLS).format(thin)
-    name = generator.choice(HEADERS + 4 * POSITIONS + PLACES * (at == len(header) and "CML" in header))
-    for row, cell in zip(
-        [header := list(header), *rows], [name and name + generator.choice(UNITS), *cells], strict=True
-    ):
+    cells[-1 if logged else generator.randrange(count)], unit = thin_cell(generator)
+    for row, cell in zip([header := list(header), *rows], [name and name + unit, *cells], strict=True):
         row.insert(at, cell)
     return "".join(";".join(row) + "\n" for row in (header, *rows)), options
 
 
 def test_no_thin_number_leaves_exit_code_0_and_the_asset_ok(tmp_path):
     generator, silent = random.Random(16), []
-    for _ in range(200):
+    for _ in range(300):
         text, options = table(generator)
         with suppress(ResursError):
             found = read(tmp_path, text, asset="W-7", quantity="thickness", **options)

@@ -8,6 +8,8 @@ from resurs.tables.cells import is_gap, is_summary
 from resurs.tables.headers import Header, Row, header_at, is_plain_number, key, row_key
 from resurs.tables.reader import Table
 
+_READING_ROLES = ("value", "metal_loss", "loss", "least")
+
 
 def split(table: Table, words: ReadingWords) -> list[Table]:
     """The tables whose headers are among the sheet's first rows. A header that is repeated starts none."""
@@ -71,7 +73,7 @@ def _is_another(header: Header, last: Header | None, words: ReadingWords) -> boo
 
 
 def _names_readings(header: Header, words: ReadingWords) -> bool:
-    return any(words.meaning(heading).role in ("value", "metal_loss", "least") for heading in header.headings)
+    return any(words.meaning(heading).role in _READING_ROLES for heading in header.headings)
 
 
 def _title_start(head: Sequence[Row], header: Header) -> int:
@@ -86,7 +88,7 @@ def _side_by_side(table: Table, words: ReadingWords) -> list[Table]:
     """The name of the column of points comes again where the next table begins."""
     headings = table.headings
     first = next((heading for heading in headings if heading.text), None)
-    if first is None or words.meaning(first).role not in ("asset", "point", "place", "number"):
+    if first is None or words.meaning(first).role not in ("asset", "point", "place", "part", "number"):
         return [table]
     lefts = [column for column, heading in enumerate(headings) if key(heading.text) == key(first.text)]
     rights = [*lefts[1:], len(headings)]

@@ -1,153 +1,114 @@
-"""Tells the readings from the figures beside them: nominal walls, minima, averages and losses."""
-
-from functools import reduce
+"""Settles the headers that may stand over readings or over figures beside them: nominal, minimum and loss."""
 
 import numpy as np
 
 from resurs.ingest.tables.draft import Draft
-from resurs.ingest.tables.layout import VALUE_ROLES
+from resurs.ingest.tables.evidence import LAST_DIGIT_MM
 from resurs.ingest.tables.lexicon import concepts_of
 from resurs.ingest.tables.questions import Question
-from resurs.ingest.tables.words import ACCOMPANYING, FACTS
+from resurs.ingest.tables.words import FACTS
 from resurs.methods.arrays import Floats
 from resurs.quantities import Quantity
 from resurs.units import LENGTH_MM
 
 _ROUNDING = 0.0015  # 0.394 in is a wall of 10 mm
 _MOST_WALLS = 5  # that a nominal wall or a minimum can be
-LAST_DIGIT_MM = 0.06  # by which a rounded statistic may differ from the readings
-_LOSS_SLACK = 0.05  # of the wall, by which a stated loss may differ from the one that the readings show
-_THICKNESS = str(Quantity.THICKNESS)
 
 
-def find_nominal(draft: Draft) -> None:
-    """A "thickness" that equals the nominal wall in every row is that wall, or else in doubt."""
+def settle_figures(draft: Draft) -> None:
+    _name_flaw_sizes(draft)
     for column in draft.guessed("value"):
-        meaning = draft.meanings[column]
-        if meaning.quantity != _THICKNESS or meaning.measured or meaning.point or meaning.time:
-            continue
-        found_mm = draft.in_mm(column)
-        rows = np.isfinite(found_mm)
-        if not rows.any() or not np.allclose(
-            found_mm[rows], _nominal_mm(draft)[rows], rtol=_ROUNDING, atol=0
-        ):
-            if any(draft.meanings[loss].unit == "%" for loss in draft.guessed("metal_loss")):
-                _ask_if_nominal(draft, column, "stands beside a loss in per cent of the wall")
-            continue
-        bare = draft.bare
-        others = [i for i in (*draft.walls, *draft.having("least", "metal_loss")) if i != column]
-        others = [i for i in others if len(draft.sample.present(i)) and (len(bare) > 1 or i not in bare)]
-        if any(draft.meanings[i].survey in ("", "last", "current") for i in others) and not draft.having(
-            "nominal"
-        ):
-            draft.pass_on(column, "nominal", "it equals the nominal wall in every row")
-        elif rows.sum() > 1:
-            _ask_if_nominal(draft, column, "equals the nominal wall in every row")
-
-
-def _ask_if_nominal(draft: Draft, column: int, doubt: str) -> None:
-    draft.ask(column, doubt, thickness="if it was measured", nominal="if it is the nominal wall")
-
-
-def _nominal_mm(draft: Draft) -> Floats:
-    """For each row: the sheet's, else the register's."""
-    registered = draft.registered("wall_mm")
-    stated = next((draft.in_mm(column) for column in draft.having("nominal")), registered)
-    return np.where(np.isfinite(stated), stated, registered)
-
-
-def explain_figures(draft: Draft) -> None:
-    """A minimum, an average or a loss is harmless only if it says nothing worse than the readings do."""
-    for column in draft.guessed("min_thickness") if len(draft.walls) > 1 else ():
-        found_mm = draft.in_mm(column)
-        if np.all(found_mm == _thinnest_mm(draft)) and len(np.unique(found_mm)) > 1:
-            draft.change(column, role="least")  # though by custom "Tmin" is the least allowed
-    for column in draft.having("least"):
-        limit_mm = draft.registered("min_thickness_mm")
-        found_mm, meaning = draft.in_mm(column), draft.meanings[column]
-        rows = np.isfinite(found_mm)
-        constant = rows.sum() > 1 and np.ptp(found_mm[rows]) == 0 and not np.any(found_mm < limit_mm)
-        is_limit = constant or np.allclose(found_mm[rows], limit_mm[rows], rtol=_ROUNDING, atol=0)
-        if draft.walls and np.all(np.abs(found_mm - _thinnest_mm(draft))[rows] <= LAST_DIGIT_MM):
-            draft.change(column, role="statistic", why="it is the least of the row's readings")
-        elif not meaning.measured and is_limit and draft.walls and not draft.having("min_thickness"):
-            draft.change(column, role="min_thickness", why="it is a limit, and not the least of the readings")
-        elif meaning.measured or not (is_limit or draft.walls or draft.having("metal_loss")):
-            draft.change(column, role="value", measured=True)
-        else:
-            draft.change(column, role="")
-    thinnest_mm = _thinnest_mm(draft)
-    for column in draft.having("statistic"):
-        found_mm = draft.in_mm(column)
-        if not draft.walls and draft.having("value"):
-            continue  # of another quantity
-        if not np.all((found_mm >= thinnest_mm - LAST_DIGIT_MM)[np.isfinite(found_mm)]):
-            draft.change(column, role="")
+        _find_nominal(draft, column)
+    for column in draft.guessed("least", "min_thickness"):
+        _settle_minimum(draft, column)
+    for column in () if draft.layout.walls else draft.having("loss"):
+        draft.change(column, role="metal_loss")
     for column in draft.guessed("metal_loss"):
-        _explain_loss(draft, column, thinnest_mm)
+        _check_loss_unit(draft, column)
 
 
-def explain_earlier(draft: Draft) -> None:
-    """A wall does not grow, so an earlier reading is harmless only if it is not much thinner than today's."""
-    for column in draft.having("earlier"):
-        today_mm = _thinnest_mm(draft)
-        today_mm[np.isnan(today_mm)] = np.fmin.reduce(today_mm, initial=np.nan)
-        of_wall = draft.meanings[column].quantity in ("", _THICKNESS)
-        if of_wall and np.any(draft.in_mm(column) < (1 - _LOSS_SLACK) * today_mm):
-            doubt = "has a thinner wall than the later readings, but no date"
-            dated = {"thickness@2021-05-15": "to read it, with its survey's true date"}
-            draft.ask(column, doubt, **dated, ignore="if that pipe was replaced")
-        draft.change(column, role="statistic")
+def _name_flaw_sizes(draft: Draft) -> None:
+    """A plain "Depth" or "Length" is that of the flaw which another header names."""
+    named = {concept for heading in draft.headings for concept in concepts_of(heading.text)}
+    flaw = "loss" if draft.having("metal_loss", "loss") else "crack" if "crack" in named else ""
+    for column in draft.having("depth", "length") if flaw else ():
+        heading = draft.headings[column]
+        draft.give(column, draft.words.meaning(heading._replace(name=f"{flaw} {heading.name}")))
 
 
-def _thinnest_mm(draft: Draft) -> Floats:
-    return reduce(np.fmin, map(draft.in_mm, draft.walls), np.full(len(draft.sample.chunk), np.nan))
+def _equal(found_mm: Floats, known_mm: Floats) -> int:
+    """The number of rows that have a figure, if it is the known one in all of them; else 0."""
+    rows = np.isfinite(found_mm)
+    return int(rows.sum()) * np.allclose(found_mm[rows], known_mm[rows], rtol=_ROUNDING, atol=0)
 
 
-def _explain_loss(draft: Draft, column: int, thinnest_mm: Floats) -> None:
-    unit, numbers = draft.meanings[column].unit, draft.sample.numbers(column)
-    is_depth = bool(concepts_of(draft.headings[column].text) & {"pit", "depth"})
-    in_cells = not all(text[-1].isdigit() for text in draft.sample.texts(column))
-    if draft.walls and not is_depth:
-        wall_mm = _nominal_mm(draft)
-        left_mm = wall_mm * (1 - numbers / 100) if unit == "%" else wall_mm - draft.in_mm(column)
-        unseen = np.isfinite(numbers) & np.isnan(thinnest_mm)
-        if not np.any(unseen | (left_mm < thinnest_mm - _LOSS_SLACK * wall_mm)):
-            draft.change(column, role="statistic", why="the readings show that loss")
-        else:
-            draft.ask(
-                column, "tells of more loss than the readings do", metal_loss="to read it", ignore="if not"
-            )
-    elif unit == "%" and np.all(draft.sample.present(column) <= 1) and np.any(numbers % 1 > 0):
+def _find_nominal(draft: Draft, column: int) -> None:
+    """A "thickness" that equals the nominal wall in every row is that wall, or else in doubt."""
+    meaning = draft.meanings[column]
+    if meaning.quantity != Quantity.THICKNESS or meaning.measured or meaning.point or meaning.time:
+        return
+    rows = _equal(draft.evidence.in_mm(column), draft.evidence.nominal_mm)
+    others = {*draft.layout.walls, *draft.having("least", "loss", "metal_loss")} - {column}
+    read = [i for i in others if draft.meanings[i].survey in ("", "last", "current")]
+    if len(read) == 1 and draft.meanings[read[0]].is_bare:
+        read = []  # one column such as "V" makes no series of points
+    if rows and not draft.having("nominal") and any(len(draft.sample.present(i)) for i in read):
+        draft.pass_on(column, "nominal", "it equals the nominal wall in every row")
+    elif rows > 1:
+        answers = {"thickness": "if it was measured", "nominal": "if it is the nominal wall"}
+        draft.ask(column, "equals the nominal wall in every row", **answers)
+
+
+def _settle_minimum(draft: Draft, column: int) -> None:
+    """A minimum is the least wall allowed or the least found. Where the header leaves it open, cells tell."""
+    meaning, found_mm = draft.meanings[column], draft.evidence.in_mm(column)
+    if meaning.role == "min_thickness":
+        # By custom t-min is the least allowed. But that varies with the pipe, and a least reading by itself.
+        varies = len(np.unique(draft.sample.present(column))) > len(np.unique(draft.evidence.nominal_mm))
+        below = not np.any(found_mm > draft.evidence.thinnest_mm + LAST_DIGIT_MM)
+        customary = "limit" not in concepts_of(draft.headings[column].text)
+        if customary and varies and below and draft.layout.walls:
+            draft.change(column, role="least")
+    elif not meaning.measured and _equal(found_mm, draft.evidence.registered("min_thickness_mm")):
+        draft.change(column, role="min_thickness", why="it equals the register's minimum in every row")
+    elif not draft.layout.walls and (meaning.measured or not draft.having("metal_loss", "loss")):
+        draft.change(column, role="value", measured=True)
+
+
+def _check_loss_unit(draft: Draft, column: int) -> None:
+    unit, numbers = draft.meanings[column].unit, draft.sample.present(column)
+    is_depth = concepts_of(draft.headings[column].text) & {"pit", "depth"}
+    if unit == "%" and np.all(numbers <= 1) and np.any(numbers % 1 > 0):
         doubt = "is headed in per cent, but holds fractions of one. If 0.79 means 79, write it so"
         draft.ask(column, doubt, metal_loss="if they are in per cent already")
-    elif not (unit or is_depth or draft.options.unit or draft.having("unit") or in_cells):
-        text = f"{draft.name(column)} could be a length or per cent of the wall"
+    elif not (unit or is_depth or draft.options.unit or draft.having("unit")) and _is_unitless(draft, column):
+        text = f"{draft.layout.name(column)} could be a length or per cent of the wall"
         draft.questions.append(Question(text, option="unit", hint="Give --unit mm or --unit %"))
 
 
+def _is_unitless(draft: Draft, column: int) -> bool:
+    return all(text[-1].isdigit() for text in draft.sample.texts(column))
+
+
 def keep_credible_facts(draft: Draft) -> None:
-    """A "Nominal" of 150 beside walls of 9 mm is a pipe's size."""
-    if not draft.having(*FACTS):
-        return
-    readings = [i for i in draft.having(*VALUE_ROLES) if draft.meanings[i].quantity not in ACCOMPANYING]
-    walls = [*draft.walls, *draft.having("metal_loss")]
-    unit = next((draft.meanings[i].unit for i in walls if LENGTH_MM.knows(draft.meanings[i].unit)), "")
-    most_mm = np.nan_to_num(np.fmax(_thinnest_mm(draft), draft.registered("wall_mm")), nan=np.inf)
+    """A nominal wall or a minimum has the readings' unit, and needs walls of about its size beside it."""
+    walls = [*draft.layout.walls, *draft.having("metal_loss")]
+    units = [draft.meanings[i].unit for i in walls if not draft.having("unit")]
+    unit = next(filter(LENGTH_MM.knows, units), "")
     for column in draft.having(*FACTS):
         meaning = draft.meanings[column]
-        draft.change(column, unit=meaning.unit or ("" if draft.having("unit") else unit), survey="")
-        plain = all(text[-1].isdigit() for text in draft.sample.texts(column))  # no cell has its own unit
-        far_over = (draft.in_mm(column) > _MOST_WALLS * most_mm)[draft.sample.filled(column)]
-        too_large = meaning.role != "flaw_length" and plain and far_over.all()
-        of_nothing = not (readings if meaning.role == "flaw_length" else walls)
+        draft.change(column, unit=meaning.unit or unit, survey="")
+        of_wall = meaning.role != "flaw_length"
         if meaning.named:
             continue
-        if of_nothing or not len(draft.sample.present(column)):
+        if not len(draft.sample.present(column)) or (of_wall and not walls):
             draft.change(column, role="other")
-        elif too_large and meaning.role == "min_thickness" and not draft.told:
-            draft.ask(
-                column, "is far over the wall, so its header may lack its unit", ignore="if it is no minimum"
-            )
-        elif too_large:
-            draft.change(column, role="other")
+        elif of_wall and _is_far_over(draft, column):
+            draft.change(column, role="oversize")
+
+
+def _is_far_over(draft: Draft, column: int) -> bool:
+    evidence = draft.evidence
+    wall_mm = np.nan_to_num(np.fmax(evidence.thinnest_mm, evidence.registered("wall_mm")), nan=np.inf)
+    far_over = evidence.in_mm(column) > _MOST_WALLS * wall_mm
+    return _is_unitless(draft, column) and bool(far_over[draft.sample.filled(column)].all())

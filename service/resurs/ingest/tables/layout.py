@@ -86,6 +86,13 @@ class Layout:
         return heading not in SECTION_HEADINGS, "position" in concepts_of(heading.name), column
 
     @cached_property
+    def walls(self) -> list[int]:
+        """The columns of values that are, or may be, readings of the wall."""
+        unnamed = find_quantity(self.options.quantity) in (None, Quantity.THICKNESS)
+        quantities = (Quantity.THICKNESS, "") if unnamed else (Quantity.THICKNESS,)
+        return [column for column in self.having("value") if self.meanings[column].quantity in quantities]
+
+    @cached_property
     def labelling(self) -> list[int]:
         return [*self.having(*LABEL_ROLES), *self.points]
 

@@ -10,9 +10,10 @@ from resurs.ingest.statuses import STATUS_WORDS, words_of
 
 UNKNOWN = "unknown"
 
-_WORDS = {
+WORDS = {
     # What is measured
-    "thickness": "thickness* thick thk thck wall walls wt толщ* стенк*",
+    "thickness": "thickness* thick thk thck толщ*",
+    "wall": "wall walls wt стенк*",  # which is a thickness too
     "hardness": "hardness твердост*",
     "crack": "crack cracks трещин*",
     "flaw": "flaw* defect* anomaly feature indication дефект*",
@@ -42,40 +43,47 @@ _WORDS = {
     "date": "date дата",
     "time": "time timestamp время",
     "asset": "asset equipment line pipeline pipe piping circuit объект* линия линии трубопровод*",
-    "point": "point cml tml location loc spot точка точки место места",
+    "point": "point cml tml location loc точка точки место места",
     "position": "position pos clock orientation direction quadrant позици* положени* ориентаци* направлени*",
-    "place": "component element section joint spool fitting row ring band grid channel элемент* сечени* "
-    "участ* детал* стык* ряд пояс",
-    "distance": "distance odometer chainage station elevation height axial angle дистанци* расстояни* "
+    "place": "section row ring band grid channel sensor сечени* участ* ряд пояс канал датчик",
+    "part": "component element joint weld spool fitting spot элемент* детал* стык* шов шва",  # it has a wall
+    "at": "at in на в",
+    "distance": "distance odometer chainage station elevation height angle дистанци* расстояни* "
     "пикет* высот* координат* отметк* угол",
     "number": "no nr num number id ref index idx record rec seq item sn номер запис*",
     "status": " ".join(STATUS_WORDS - {"q"}),
     "remark": "note notes comment* remark* description примечани* комментари* описани*",
-    # What is no reading: lengths of other things, and what is no length at all. Only a word of "beside"
-    # makes a thickness another's, as in "Coating thickness"; "Material thickness" is still the wall's.
-    "size": "diameter dia od nps dn bore schedule sch width range offset диаметр* ду ширин* типоразмер*",
-    "beside": "allowance ca tolerance accuracy uncertainty resolution margin deviation sd std stdev delta "
-    "difference diff change coating insulation paint lining calibration cal rate life прибавк* припуск* "
-    "допуск погрешност* запас* отклонени* разност* покрыти* изоляци* калибров* поверк* скорост* ресурс*",
+    # What is no reading: lengths of other things, and what is no length at all
+    "size": "diameter dia od nps dn bore schedule sch width диаметр* ду ширин* типоразмер*",
+    "tolerance": "allowance ca tolerance accuracy uncertainty resolution sd std stdev standard "
+    "calibration cal "
+    "прибавк* припуск* допуск погрешност* калибров* поверк*",
+    "layer": "coating insulation paint lining покрыти* изоляци*",
+    "rate": "rate life скорост* ресурс*",
+    "change": "deviation dev margin delta difference diff change range offset запас* отклонени* разност*",
     "extent": "size размер размеры",
     "air": "air ambient room воздух* окружающ*",
     "other": "cr photo age interval due next report print* issued install* commission* year years "
     "class rating revision rev page drawing dwg operator inspector technician serial model material grade "
-    "count latitude longitude lat lon "
+    "work order job latitude longitude lat lon "
     "фото срок* следующ* отчет* протокол* акт монтаж* ввод* год лет класс категори* лист "
-    "чертеж* оператор* дефектоскопист* исполнитель специалист* фио заводской материал* марка количеств*",
-    "device": "battery batt bat vbat voltage volt volts gain velocity frequency freq rssi snr amplitude "
+    "чертеж* оператор* дефектоскопист* исполнитель специалист* фио заводской материал* марка",
+    "count": "count количеств*",
+    "device": "battery batt bat vbat voltage volt volts gain velocity frequency freq rssi snr "
+    "signal amplitude "
     "mhz мгц humidity rh uptime firmware батаре* заряд* напряжени* усилени* частот* амплитуд* "
     "влажност*",
-    "filler": "of the at as in from to by per t metal surface skin external internal ext int outside outer "
-    "inside inner long short term lt st mill name type total start log probe gauge instrument transducer "
+    "filler": "of the as from to by per axial t metal surface skin external internal ext int outside outer "
+    "inside inner long short term lt st mill name type total start log service probe gauge "
+    "instrument transducer "
     "наименовани* "
-    "по на в от до металл* поверхност* наружн* внутренн* условн* прибор* преобразовател*",
+    "по от до металл* поверхност* наружн* внутренн* условн* прибор* преобразовател*",
 }
-_WHOLE = {word: concept for concept, words in _WORDS.items() for word in words.split() if word[-1] != "*"}
-_STEMS = {
-    word[:-1]: concept for concept, words in _WORDS.items() for word in words.split() if word[-1] == "*"
-}
+CONCEPTS = frozenset({*WORDS, "t-min"})
+NO_READING = frozenset({"size", "tolerance", "layer", "rate", "change", "other", "count", "device"})
+
+_WHOLE = {word: concept for concept, words in WORDS.items() for word in words.split() if word[-1] != "*"}
+_STEMS = {word[:-1]: concept for concept, words in WORDS.items() for word in words.split() if word[-1] == "*"}
 _SYMBOLS = "tsδ"  # of a thickness, as in tmin and Sотб
 
 
@@ -92,10 +100,11 @@ def concepts_of(text: str) -> frozenset[str]:
         if word[0] in _SYMBOLS and not _concept(word):
             word, following = word[0], word[1:] or following
         if word in _SYMBOLS and (figure := _concept(following)) in ("least", "limit", "nominal", "measured"):
-            # By custom t-min is the least thickness allowed, not the least found.
-            found |= {"thickness", "limit" if (word, figure) == ("t", "least") else figure}
+            found |= {"thickness", "t-min" if (word, figure) == ("t", "least") else figure}
         else:
             found.add(_concept(word) or UNKNOWN)
+    if "wall" in found:
+        found.add("thickness")
     return frozenset(found - {"filler"})
 
 

@@ -21,7 +21,7 @@ _PREFIX = "layouts/"
 
 class Memory:
     def __init__(self, register: Register, store: Store | None = None) -> None:
-        self._register, self._store = register, store
+        self.register, self._store = register, store
         self._points: dict[str, dict[str, str]] = {}
         self._read: set[str] = set()
 
@@ -49,7 +49,7 @@ class Memory:
 
     def recall_points(self, assets: Iterable[str]) -> None:
         """For many assets in one query. Each is asked for once, before the import adds to its points."""
-        new = {name: self._register.find(name) for name in assets if name not in self._points}
+        new = {name: self.register.find(name) for name in assets if name not in self._points}
         registered = [name for name, asset in new.items() if asset]
         read = self._store.point_facts.points(registered) if self._store and registered else {}
         self._read.update(name for name, points in read.items() if points)

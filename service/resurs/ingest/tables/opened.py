@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from resurs.ingest.tables import completeness
-from resurs.ingest.tables.layout_checks import column_questions, warnings
+from resurs.ingest.tables.accounting import column_questions, warnings
+from resurs.ingest.tables.evidence import Evidence
 from resurs.ingest.tables.memory import Memory, column_or_none
+from resurs.ingest.tables.named import is_canonical
 from resurs.ingest.tables.questions import Question
 from resurs.ingest.tables.remarks import remark_questions
-from resurs.ingest.tables.roles import assign_roles, is_canonical
+from resurs.ingest.tables.roles import assign_roles
 from resurs.ingest.tables.rows import RowReader, row_reader
 from resurs.ingest.tables.sample import Sample
 from resurs.ingest.tables.sections import SECTION_HEADINGS, Sections, with_constants, with_points_filled
@@ -128,11 +130,14 @@ class OpenTable:
         return self._cell_questions(chunk)
 
     def _cell_questions(self, chunk: Chunk, title: Sequence[Row] = ()) -> list[Question]:
-        found = list(column_questions(self.layout, Sample.of(chunk), self.register))
-        return found or list(remark_questions(self.layout, chunk, self.register, title))
+        evidence = self.evidence(chunk)
+        return list(column_questions(evidence)) or list(remark_questions(evidence, chunk, title))
+
+    def evidence(self, chunk: Chunk) -> Evidence:
+        return Evidence(self.layout, Sample.of(chunk), self.register)
 
     def warnings(self) -> Iterator[str]:
-        yield from warnings(self.layout, Sample.of(self.first), self.register)
+        yield from warnings(self.evidence(self.first))
         dates = [*self.title.dates, *(date for note in self._notes.values() for date in dates_in(note))]
         given, said = self.layout.options.time, [] if self.layout.time_columns else dates
         if given and said and self.reader.time_us(given) not in map(self.reader.time_us, said):
@@ -161,7 +166,7 @@ class OpenTable:
             chunks = self._extended(self.table.chunks()) if max(dated) >= width else self.table.chunks()
             return (chunk.columns[column] for chunk in chunks for column in dated)
 
-        return row_reader(context, layout, self.register, numbers, times)
+        return row_reader(context, layout, self.memory, numbers, times)
 
     def chunks(self, most_rows: int) -> Iterator[Chunk]:
         """The rows to read, each with a cell for every heading of the layout."""

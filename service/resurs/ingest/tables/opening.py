@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from resurs.ingest.tables.accounting import headless_questions
 from resurs.ingest.tables.blocks import split
 from resurs.ingest.tables.memory import Memory, column_or_none, with_saved
 from resurs.ingest.tables.opened import OpenTable
 from resurs.ingest.tables.questions import Question
-from resurs.ingest.tables.reading_roles import PIT
+from resurs.ingest.tables.readings import PIT
 from resurs.ingest.tables.title import Title, read_title
 from resurs.ingest.tables.words import ACCOMPANYING, ReadingWords
 from resurs.register.names import fold
@@ -48,6 +49,8 @@ def open_tables(path: Path, name: str, site: Site, given: TableOptions, memory: 
         _check_sheets_differ(kept, options)
     if len(kept) > 1 and not any(table.questions for table in kept):
         _keep_points_apart(kept)
+    if not any(table.layout.told for table in kept):
+        kept[0].questions += headless_questions(kept[0].evidence(kept[0].first), book.headless)
     return Opened(kept, [*book.skipped, *skipped])
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from resurs.errors import ResursError
+from resurs.ingest.tables.layout import Layout, option_name
 from resurs.quantities import Quantity
 from resurs.settings.csv import READING_ROLES, NamedRole, TableOptions
 
@@ -95,6 +96,14 @@ class QuestionError(ResursError):
 def column_option(role: str, name: str) -> str:
     """The option that gives one column a role, and leaves the other columns to be recognised."""
     return f"--column {shlex.quote(f'{_adding(role)}={name}')}"
+
+
+def question_on(layout: Layout, column: int, doubt: str, answers: dict[str, str]) -> Question:
+    """`answers` gives each likely role, and the words for when it is the right one."""
+    name = option_name(layout.headings, column)
+    choices = "; ".join(f"{when}, give {column_option(role, name)}" for role, when in answers.items())
+    hint = choices[0].upper() + choices[1:]
+    return Question(f"{layout.name(column)} {doubt}", column, tuple(answers), hint=hint)
 
 
 def with_roles(options: TableOptions, view: TableView, roles: Mapping[int, str]) -> TableOptions:

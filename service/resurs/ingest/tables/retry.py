@@ -11,6 +11,7 @@ import numpy as np
 from resurs.ingest.intake import Intake
 from resurs.ingest.tables.completeness import contradictions, missing_parts
 from resurs.ingest.tables.layout import Layout
+from resurs.ingest.tables.memory import Memory
 from resurs.ingest.tables.rejects import Piece
 from resurs.ingest.tables.roles import assign_roles
 from resurs.ingest.tables.rows import row_reader
@@ -29,8 +30,9 @@ def retry_rows(
     rejects, lines, columns = zip(*rows, strict=True)
     context = json.loads(kept)
     chunk = Chunk.of(lines, [next(csv.reader([reject.raw.decode()])) for reject in rejects])
+    memory = Memory(site.register, intake.store)
     try:
-        reader = row_reader(context, _layout(context, site, chunk), site.register, list, list)
+        reader = row_reader(context, _layout(context, site, chunk), memory, list, list)
     except ValueError as error:
         return Outcome(rejects=[changed(reject, reason=str(error)) for reject in rejects])
     reader.numbers.witnesses, reader.times.witnesses = context["witnesses"]

@@ -1,5 +1,6 @@
 """What each row says that its readings are: their asset, quantity, point and unit."""
 
+import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -7,13 +8,16 @@ import numpy as np
 
 from resurs.ingest.labels import Label, find_quantity
 from resurs.ingest.tables.layout import LABEL_ROLES, Layout, ValueColumn, suits
+from resurs.ingest.tables.points import KnownPoints
 from resurs.methods.arrays import Bools, Ints
 from resurs.quantities import Quantity
+from resurs.register.names import fold
 from resurs.tables.cells import is_gap
 from resurs.tables.columns import Chunk, Column, combinations
 from resurs.units import LENGTH_MM, STRESS_MPA
 
 _REMEMBERED_LABELS = 200_000
+_AS_FLOAT = re.compile(r"(?<![^/])(\d+)[.,]0(?![^/])")  # as pandas writes the point 1 in a column with gaps
 
 Cells = tuple[str, ...]  # those of LABEL_ROLES, and then the parts of the point
 
@@ -21,6 +25,7 @@ Cells = tuple[str, ...]  # those of LABEL_ROLES, and then the parts of the point
 @dataclass
 class Labeller:
     layout: Layout
+    known_points: KnownPoints
     _known: dict[ValueColumn, dict[Cells, Label]] = field(default_factory=dict)
 
     def cells(self, chunk: Chunk) -> tuple[list[Cells], Ints]:
@@ -52,6 +57,9 @@ class Labeller:
         if not _is_unit_of(value.quantity, unit):
             unit = value.unit or (options.unit if options.unit and suits(options.unit, quantity) else "")
         asset = value.asset or (asset if asset.strip("-–—") else options.asset)
+        whole = _without_decimal_zero(point)
+        if whole != point and not self.layout.told and fold(point) not in self.known_points(asset):
+            point = whole
         label = Label(asset, quantity, point, unit)
         if not (options.rename or tagged):
             return label
@@ -64,6 +72,11 @@ class Labeller:
 @lru_cache(maxsize=1024)
 def _joined(*parts: str) -> str:
     return "/".join(part for part in parts if not is_gap(part))
+
+
+@lru_cache(maxsize=1024)
+def _without_decimal_zero(point: str) -> str:
+    return _AS_FLOAT.sub(r"\1", point)
 
 
 @lru_cache(maxsize=1024)

@@ -11,6 +11,8 @@ import numpy as np
 from resurs.ingest.labels import Label, find_quantity
 from resurs.ingest.statuses import is_good
 from resurs.ingest.tables.layout import Layout, ValueColumn
+from resurs.ingest.tables.memory import Memory
+from resurs.ingest.tables.points import KnownPoints
 from resurs.ingest.tables.row_facts import RowLengths
 from resurs.ingest.tables.row_labels import Labeller, with_cell_units
 from resurs.ingest.validation import Candidates
@@ -64,6 +66,7 @@ class RowReader:
     times: TimeReader
     context: dict[str, Any]  # what a reject needs, beside its place, to be read again
     register: Register
+    known_points: KnownPoints
     _fixed_us: dict[str, int] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -74,7 +77,7 @@ class RowReader:
         for error in times.faults.values():
             raise error
         self._fixed_us = dict(zip(texts, times.time_us.tolist(), strict=True))
-        self._labeller = Labeller(self.layout)
+        self._labeller = Labeller(self.layout, self.known_points)
         self._lengths = RowLengths(self.layout, self.numbers, self.register)
 
     def time_us(self, text: str) -> int:
@@ -220,7 +223,7 @@ def _credible(value: ValueColumn, read: Floats, labels: Sequence[Label], index: 
 
 
 def row_reader(
-    context: dict[str, Any], layout: Layout, register: Register, numbers: Scan, times: Scan
+    context: dict[str, Any], layout: Layout, memory: Memory, numbers: Scan, times: Scan
 ) -> RowReader:
     return RowReader(
         context["table"],
@@ -228,5 +231,6 @@ def row_reader(
         NumberReader(numbers, layout.options.decimal, context["plain_points"]),
         TimeReader(times, layout.zone, layout.date_format),
         context,
-        register,
+        memory.register,
+        memory.points,
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from resurs.ingest.hardness import is_scale
-from resurs.ingest.tables.lexicon import concepts_of
+from resurs.ingest.tables.lexicon import NO_READING, concepts_of
 from resurs.ingest.tables.words import FACTS, ReadingWords
 from resurs.quantities import Quantity
 from resurs.register.assets import Register
@@ -38,7 +38,7 @@ _SPELT_OUT = {
 }
 _OF_READINGS = re.compile(r"\b(?:units?|scale|all|dimensions|шкала|ед|единиц\w*|размеры|все)\b", re.I)
 _QUANTITIES = {"thickness": Quantity.THICKNESS, "hardness": Quantity.HARDNESS}
-_NOT_OF_THIS_SURVEY = {"other", "size", "beside", "previous", "initial", "last"}
+_NOT_OF_THIS_SURVEY = {*NO_READING - {"device"}, "previous", "initial", "last"}
 _FIGURE = re.compile(r"(.*?)[\s:=]*(?<![\w.,])(\d+(?:[.,]\d+)?(?: ?[^\W\d_]{1,6}|\")?)")
 
 

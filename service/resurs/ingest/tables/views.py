@@ -1,18 +1,20 @@
 """A table as the user is shown it: its first rows, and each column's role with the reason."""
 
 from resurs.ingest.tables.layout import VALUE_ROLES, Layout, option_name
+from resurs.ingest.tables.named import is_canonical
 from resurs.ingest.tables.opened import OpenTable
 from resurs.ingest.tables.questions import ASKED, HARMLESS, ColumnView, TableView
-from resurs.ingest.tables.roles import is_canonical
 from resurs.ingest.tables.sample import Sample
+from resurs.ingest.tables.vocabulary import FIGURES, SELF_EXPLAINED
 
 _SHOWN_ROWS = 8
 _NOT_NAMED = "only the named columns are read"
 _HARMLESS_BECAUSE = {
-    "": "none of its cells could be a reading",
+    **dict.fromkeys(SELF_EXPLAINED, "its header says what it is"),
     "remark": "it holds remarks",
     "number": "it numbers the rows",
     "place": "the points are told apart without it",
+    **dict.fromkeys(FIGURES, "it tells of no thinner wall than the readings do"),
 }
 
 
@@ -49,7 +51,9 @@ def _column_view(layout: Layout, column: int, asked: bool) -> ColumnView:
     if asked:
         role = ASKED
     elif column in layout.unread:
-        why = _NOT_NAMED if layout.told else _HARMLESS_BECAUSE.get(role, "its header says what it is")
+        why = (
+            _NOT_NAMED if layout.told else _HARMLESS_BECAUSE.get(role, "none of its cells could be a reading")
+        )
         role = HARMLESS
     elif role in VALUE_ROLES:
         value = next(value for value in layout.values if value.column == column)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from resurs.ingest.hardness import is_scale
 from resurs.ingest.labels import find_quantity
-from resurs.ingest.tables.lexicon import UNKNOWN, concepts_of
+from resurs.ingest.tables.lexicon import NO_READING, UNKNOWN, concepts_of
+from resurs.ingest.tables.vocabulary import BY_WORDS, LABEL_SPELLINGS, VALUE_SPELLINGS, entry_for
 from resurs.quantities import Quantity
 from resurs.register.assets import Register
 from resurs.tables.headers import Heading, Row, Vocabulary, key, row_key
@@ -17,58 +18,15 @@ ACCOMPANYING = (Quantity.TEMPERATURE, Quantity.PRESSURE)  # they tell under what
 FACTS = ("nominal", "min_thickness", "flaw_length")
 SURVEYS = ("initial", "previous", "last", "current")
 
-_LABELS = {
-    "asset": "asset id|asset tag|asset no|equipment id|equipment tag|объект|объект контроля|трубопровод"
-    "||equipment|tag|tag no|pipeline|pipe|pipe id|line no|line number|line id|circuit|component|specimen"
-    "|asset name|оборудование|линия|магистраль|актив|элемент"
-    "||line|object|id|name|наименование|обозначение",
-    "quantity": "parameter|measurand|величина|параметр|показатель"
-    "||measurement type|variable|metric|тип измерения",
-    "point": "point id|point no|point number|point name|measuring point|measurement point|cml|cml id"
-    "|cml no|tml|tml id|точка|№ точки|номер точки|точка контроля|точка замера|точка измерения|№ изм"
-    "|№ измерения|№ замера|номер измерения|номер замера|crack id|crack no|№ трещины"
-    "||location|spot|position|weld|probe|sensor|channel|место|сечение|шов|датчик|канал",
-    "time": "timestamp|datetime|date and time|время|дата и время|дата время|метка времени"
-    "||measured at|ts|epoch",
-    "unit": "units|uom|unit of measure|unit of measurement|размерность"
-    "|ед|ед изм|единица|единицы|единица измерения|единицы измерения",
-    "date": "inspection date|survey date|measurement date|reading date|date measured|date of inspection|дата"
-    "|дата контроля|дата замера|дата измерения|дата обследования||day|inspected|день",
-    "zone": "time zone|tz|utc offset|часовой пояс",
-}
-_VALUES = {
-    "value": "reading|measurement|measured value|значение|показание"
-    "|measured|actual|result|результат|замер|факт|фактическая|измеренная",
-    "thickness": "measured thickness|actual thickness|current thickness|remaining thickness|remaining wall"
-    "|ut thickness|wt|фактическая толщина|фактическая толщина стенки|измеренная толщина|остаточная толщина",
-    "hardness": "brinell hardness|твердость по бринеллю",
-    "crack_length": "crack size|размер трещины",
-    "cycles": "total cycles|количество циклов",
-}
-BY_WORDS = 3  # the rank of a header that is known only by its words, below every spelling above
-
-_FLAWS = ("flaw", "loss", "corrosion", "pit")
-# The first row whose concepts a header has gives its role. "a b" needs both.
-_READINGS = (
-    *((f"{flaw} extent", "", "") for flaw in _FLAWS),
-    ("crack depth", "value", Quantity.CRACK_DEPTH),
-    ("crack", "value", Quantity.CRACK_LENGTH),
-    *((f"{flaw} length", "flaw_length", "") for flaw in _FLAWS),
-    ("extent", "other", ""),
-    *((needs, "metal_loss", "") for needs in ("loss", "pit depth", "corrosion depth")),
-    # "Thickness at pit" is what is left, and "Corroded thickness" may be that or what is gone.
-    *((f"{flaw} {left}", "", "") for flaw in ("pit", "corrosion") for left in ("thickness", "measured")),
-    *((flaw, "metal_loss", "") for flaw in ("pit", "corrosion")),
-    ("depth", "depth", ""),
-    ("length", "length", ""),
-    ("hardness", "value", Quantity.HARDNESS),
-    ("thickness", "value", Quantity.THICKNESS),
-    ("temperature", "value", Quantity.TEMPERATURE),
-    ("pressure", "value", Quantity.PRESSURE),
-    *((figure, "value", "") for figure in ("measured", "nominal", "limit", "least", "statistic", *SURVEYS)),
-)
-_NO_READING = {"device", "other", "size", "beside"}
-_NO_POINT = {*_NO_READING, "extent", "date", "time", "status", "nominal", "limit", "temperature"}
+_NO_POINT = {*NO_READING, "extent", "date", "time", "status", "nominal", "limit", "temperature"}
+_NAMES_A_GROUP = {
+    UNKNOWN,
+    "point",
+    "place",
+    "part",
+    "position",
+    "other",
+}  # so it says nothing of the columns under it
 _POSITION = (
     r"[^\W\d_]|[NS][EW]|[СЮ][ВЗ]|top|bottom|btm|bot|side|left|right|north|south|east|west|intrados|extrados"
     r"|верх|низ|бок|слева|справа|сверху|снизу|сбоку|лево|право|север|юг|восток|запад"
@@ -108,6 +66,11 @@ class HeaderMeaning(NamedTuple):
     named: bool = False  # the user gave the role
     why: str = ""
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether the header names a point and nothing else."""
+        return bool(self.point) and not (self.quantity or self.measured or self.time or self.survey)
+
 
 def is_unit(text: str) -> bool:
     """Whether a text can only be the unit of a reading. A lone letter, as in "Wall C", may be a point."""
@@ -134,7 +97,7 @@ class ReadingWords(Vocabulary):
     def __init__(
         self, named: Iterable[str] = (), register: Register | None = None, saved: Collection[str] = ()
     ) -> None:
-        super().__init__(_LABELS | _VALUES, is_unit)
+        super().__init__(LABEL_SPELLINGS | VALUE_SPELLINGS, is_unit)
         self.hint = "A header names columns such as asset, point, time and thickness."
         self.hint += " Name other headers with --column ROLE=HEADER."
         self._named = {key(header) for header in named} - {""}
@@ -157,7 +120,7 @@ class ReadingWords(Vocabulary):
             return False  # a whole row in one cell
         if meaning.role == "value":
             return bool(meaning.quantity or meaning.measured)
-        return meaning.role in (*_LABELS, "metal_loss")
+        return meaning.role in (*LABEL_SPELLINGS, "metal_loss", "loss")
 
     def is_label(self, cell: str, following: str) -> bool:
         name, _, particular = cell.partition(": ")
@@ -181,26 +144,24 @@ class ReadingWords(Vocabulary):
             self._meanings[heading] = self._meaning(heading)
         return self._meanings[heading]
 
+    def lesser_role(self, heading: Heading) -> str:
+        """That of a column which was not taken for the label that its header may name."""
+        concepts = concepts_of(heading.name) | _unit_kind(heading.unit)
+        return entry_for(concepts, barring=(*LABEL_SPELLINGS, "value")).role
+
     def _meaning(self, heading: Heading) -> HeaderMeaning:
-        if (role := self.role(heading)) in _LABELS and not _LEFT_ALONE.match(heading.text):
-            above, group = self._parts(self.heading(heading.group))
-            survey = _survey(above) or group.survey or group.point if role in ("date", "time") else ""
-            return HeaderMeaning(str(role), unit=heading.unit, survey=survey, rank=self.rank(heading))
         if _LEFT_ALONE.match(heading.text):
             return HeaderMeaning("ignore", why="its header begins with #")
+        above, group = self._parts(self.heading(heading.group))
+        if (role := self.role(heading)) in LABEL_SPELLINGS:
+            survey = _survey(above) or group.survey or group.point if role in ("date", "time") else ""
+            return HeaderMeaning(str(role), unit=heading.unit, survey=survey, rank=self.rank(heading))
         concepts, said = self._parts(heading)
-        if heading.group:
-            if is_unit(heading.text) and not said.quantity:
-                concepts, said = frozenset(), HeaderMeaning(unit=heading.text)
-            above, group = self._parts(self.heading(heading.group))
-            if (
-                (concepts or any(said))
-                and UNKNOWN not in above
-                and not above & {"point", "place", "position", "other"}
-            ):
-                concepts |= above
-                said = HeaderMeaning._make(mine or its for mine, its in zip(said, group, strict=True))
-        said = said._replace(survey=_survey(concepts) or said.survey, measured="measured" in concepts)
+        if heading.group and is_unit(heading.text) and not said.quantity:
+            concepts, said = frozenset(), HeaderMeaning(unit=heading.text)
+        if (concepts or any(said)) and above.isdisjoint(_NAMES_A_GROUP):
+            concepts |= above
+            said = HeaderMeaning._make(mine or its for mine, its in zip(said, group, strict=True))
         return _by_concepts(concepts, said)
 
     def _parts(self, heading: Heading) -> tuple[frozenset[str], HeaderMeaning]:
@@ -208,12 +169,13 @@ class ReadingWords(Vocabulary):
         name, unit = heading.name, heading.unit
         if is_scale(name):
             return frozenset(), HeaderMeaning(quantity=Quantity.HARDNESS, unit=name)
-        if unit and not _is_any_unit(unit) and (UNKNOWN not in concepts_of(unit) or any(_qualifier(unit))):
+        if unit and not _unit_kind(unit) and (UNKNOWN not in concepts_of(unit) or any(_qualifier(unit))):
             name, unit = f"{name} {unit}", ""  # a remark in a unit's place, as in "Thickness (nominal)"
         parts = [(body, qualifier._replace(unit=unit)) for body, qualifier in _cuts(name)]
         for body, said in parts:
             if quantity := self._quantity(body):
                 figures = concepts_of(body) & {"measured", *SURVEYS}
+                figures |= {"measured"} if quantity == "value" else set()
                 return figures, said._replace(quantity="" if quantity == "value" else quantity)
         if any(said := _qualifier(name)) and (said.time or not concepts_of(name) & _NO_POINT):
             return frozenset(), said._replace(unit=unit)
@@ -224,7 +186,23 @@ class ReadingWords(Vocabulary):
 
     def _quantity(self, text: str) -> str:
         role = self.role(Heading(text, text))
-        return str(find_quantity(text.strip(" ,:.")) or (role if role in _VALUES else ""))
+        return str(find_quantity(text.strip(" ,:.")) or (role if role in VALUE_SPELLINGS else ""))
+
+
+def _by_concepts(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning:
+    """`said` has what the header names beside its concepts: a quantity, a point, a time and a unit."""
+    if said.quantity:
+        concepts |= {"thickness" if said.quantity == Quantity.THICKNESS else "quantity"}
+    if said.point or said.time or said.survey:
+        concepts |= {"qualified"}
+    entry = entry_for(concepts | _unit_kind(said.unit))
+    survey = _survey(concepts) or said.survey
+    if entry.role in LABEL_SPELLINGS:
+        return HeaderMeaning(entry.role, unit=said.unit, survey=survey or said.point, rank=BY_WORDS)
+    quantity = said.quantity or str(entry.quantity or Quantity.THICKNESS * ("thickness" in concepts))
+    if quantity == Quantity.TEMPERATURE and TEMPERATURE_C.knows(said.point):  # the C of "Temp C"
+        said = said._replace(point="", unit=said.point)
+    return said._replace(role=entry.role, quantity=quantity, survey=survey, measured="measured" in concepts)
 
 
 def _survey(concepts: frozenset[str]) -> str:
@@ -253,77 +231,13 @@ def _qualifier(text: str) -> HeaderMeaning:
     )
 
 
-def _is_any_unit(text: str) -> bool:
-    return is_unit(text) or text == "%" or TEMPERATURE_C.knows(text) or bool(_OTHER_UNIT.fullmatch(text))
-
-
-def _by_concepts(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning:
-    length = LENGTH_MM.knows(said.unit)
-    foreign_unit = _is_any_unit(said.unit) and not (length or is_scale(said.unit) or said.unit == "%")
-    plain = UNKNOWN not in concepts  # "Under insulation" says nothing of what its numbers are
-    if "device" in concepts and not (length or "thickness" in concepts):
-        return said._replace(role="device")
-    if (plain or foreign_unit) and (concepts & {"size", "beside"} or ("other" in concepts and not length)):
-        of_wall = "thickness" in concepts and "beside" not in concepts and not foreign_unit
-        return said._replace(role="statistic" if of_wall else "other")
-    if "status" in concepts:
-        return said._replace(role="" if length else "status")
-    if "remark" in concepts:
-        return HeaderMeaning("remark")
-    if plain and not concepts & {"device", "other"}:
-        if label := _label(concepts, said):
-            return label
-        if reading := _reading(concepts, said):
-            return reading
-    if plain and "distance" in concepts and not (said.measured or "thickness" in concepts):
-        return said._replace(role="distance")
-    if "number" in concepts and not said.unit:
-        return said._replace(role="place")
-    return HeaderMeaning("other" if foreign_unit else "", unit=said.unit)
-
-
-def _label(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | None:
-    if role := next((role for role in ("date", "time") if role in concepts), None):
-        return HeaderMeaning(role, unit=said.unit, survey=said.survey or said.point, rank=BY_WORDS)
-    if said.unit or said.point or said.time or said.quantity or concepts & {"thickness", "hardness", "least"}:
-        return None
-    if "point" in concepts or ("number" in concepts and concepts & {"crack", "flaw", "pit"}):
-        return HeaderMeaning("point", rank=BY_WORDS)
-    if concepts & {"place", "position"}:
-        return HeaderMeaning("place")
-    if concepts - {"number", "inspection"} == {"asset"}:
-        return HeaderMeaning("asset", rank=BY_WORDS)
-    return HeaderMeaning("number") if "number" in concepts else None
-
-
-def _reading(concepts: frozenset[str], said: HeaderMeaning) -> HeaderMeaning | None:
-    """A column of readings, or of figures that belong with readings."""
-    kinds = ((role, quantity) for needs, role, quantity in _READINGS if concepts.issuperset(needs.split()))
-    role, quantity = next(
-        kinds, ("value", "") if said.quantity or said.point or said.time or said.survey else ("", "")
-    )
-    if not role:
-        return None
-    said = said._replace(role=role, quantity=said.quantity or str(quantity))
-    if said.quantity == Quantity.TEMPERATURE and TEMPERATURE_C.knows(said.point):
-        said = said._replace(point="", unit=said.point)
-    if not said.quantity and role == "value" and _is_any_unit(said.unit) and not is_unit(said.unit):
-        return HeaderMeaning("" if said.unit == "%" or said.measured else "device", unit=said.unit)
-    of_wall = role == "value" and said.quantity in ("", Quantity.THICKNESS)
-    if "limit" in concepts or {"design", "least"} <= concepts:
-        return said._replace(role="min_thickness" if of_wall and "statistic" not in concepts else "other")
-    if "nominal" in concepts:
-        return said._replace(role="nominal" if of_wall else "other")
-    if (
-        concepts & {"design", "air"}
-        and said.quantity not in ACCOMPANYING
-        and (said.point or "air" in concepts)
-    ):
-        return None
-    if concepts & {"design", "air"} or (said.quantity == Quantity.PRESSURE and "inspection" in concepts):
-        return said._replace(role="other")
-    if of_wall and "statistic" in concepts:
-        return said._replace(role="statistic")
-    if of_wall and "least" in concepts:
-        return said._replace(role="least")
-    return said._replace(role="") if of_wall and said.unit == "%" else said
+def _unit_kind(unit: str) -> set[str]:
+    """The vocabulary's concept for a unit; none for a text that is no unit."""
+    kinds = {
+        "mm": LENGTH_MM.knows(unit),
+        "percent": unit == "%",
+        "scale": is_scale(unit),
+        "gauge": is_unit(unit),
+        "foreign": bool(_OTHER_UNIT.fullmatch(unit)),
+    }
+    return set([kind for kind, fits in kinds.items() if fits][:1])

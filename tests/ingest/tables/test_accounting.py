@@ -32,6 +32,16 @@ SPLIT = f"asset,date,crack length,note\nW-7,{DAY},9,6\nW-7,{DAY},1.5,ok\n"
         ("Point,Thickness,Loss (mm)\n1,9.6,4\n", SURVEY, "more loss than the readings"),
         (ELBOW.replace("Elbow", "Weld").replace("7.1", "7"), SURVEY, "'Weld' looks like readings"),
         ("Point,t-min,Thickness (in)\n1,7,0.25\n", SURVEY, "may lack its unit"),
+        ("Point,Weld,Thickness\n1,9,9.6\n2,6,9.5\n", SURVEY, "'Weld' looks like readings, such as 6"),
+        ("Weld,Thickness\n9,9.6\n6,9.5\n", SURVEY, "'Weld' looks like readings, such as 6"),
+        ("Point,Thickness,Min thickness\n1,9.6,6.1\n2,9.5,6.1\n", SURVEY, "'min_thickness=Min thickness'"),
+        ("Point,Thickness,T min\n1,9.6,9.1\n2,9.5,6.1\n", SURVEY, "'min_thickness=T min'"),
+        ("Point,Thickness,Deviation from nominal\n1,9.6,-0.4\n2,,-3.9\n", SURVEY, "such as -3.9"),
+        ("Point,Thickness,Recheck\n1,9.6,0\n", SURVEY, "such as 0"),
+        ("Point,Thickness,Recheck\n1,9.6,240\n", SURVEY, "such as 240"),
+        (f"N,Date,P1,P2\n7,{DAY},9.6,9.5\n", SURVEY, "'N' looks like readings"),
+        ("Item,Thickness\n1,9.6\n2,6.1\n", SURVEY, "'Item' tells apart"),
+        ({"A": [["CML", "Thickness"], [1, 9.6]], "B": [[12, 6.1]]}, SURVEY, "'B' has no header.* 6.1"),
         (ELBOW, SURVEY, "'Elbow' looks like readings"),
         ("CML,15.05.2021,31.06.2023\n1,9.9,7\n", SURVEY, "'31.06.2023' looks like readings"),
         ("CML,2020,2021\n1,9.9,7\n", SURVEY, "'2020' is a year"),
@@ -79,6 +89,9 @@ def test_the_file_is_refused_with_what_settles_it(tmp_path, content, options, ca
         (f"Hardness HV10\n\nasset,date,hardness\nW-7,{DAY},208\n", {}, [197]),
         (NOMINAL.format("Measured"), SURVEY | {"columns": {"thickness": "Measured"}}, [8.5]),
         (ELBOW, SURVEY | {"columns": {"value": ["P1", "P2", "Elbow"]}}, [7.1, 9.1, 9.2]),
+        ("Weld,Thickness\n1,9.6\n2,6.1\n", SURVEY, [9.6, 6.1]),
+        ("Point,Thickness,Foo\n1,9.6,4500123\n", SURVEY, [9.6]),
+        ("Point,Nominal,t-min,Thickness\n1,10,7,9.6\n2,8,5,7.5\n", SURVEY, [9.6, 7.5]),
         (ELBOW, SURVEY | {"columns": {"ignore": "#4"}}, [9.1, 9.2]),
         (UNIT_BESIDE, {"columns": {"unit": "#4"}}, [12.7]),
         (SPLIT, {"columns": {"ignore": "note"}}, [1.5, 9]),
@@ -127,7 +140,7 @@ def test_cells_that_a_spreadsheet_has_spoilt_are_rejected(tmp_path, cells, cause
 
 
 def test_what_lies_above_the_header_or_begins_far_down_is_named(tmp_path):
-    rows = f"W-7,{DAY},9,\n" * 300 + f"W-7,{DAY},9,100\n"
+    rows = f"W-7,{DAY},9,\n" * 300 + f"W-7,{DAY},9,1000\n"
     found = read(tmp_path, f"W-7,{DAY},7\nasset,date,thickness,later\n{rows}")
     assert list(found.report.all_notes()) == [
         "Not read: column 'later'",
