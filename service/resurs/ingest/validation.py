@@ -85,7 +85,7 @@ class Validator:
             faults.update(_convert_hardness(candidates, meanings, value))
             value = value.round(_DECIMALS) + 0.0
             credible = (value >= least) & (value <= most)
-            for _, unit_mm in _OTHER_UNITS.values():
+            for _, unit_mm in _OTHER_UNITS.values() if unitless_wall_mm.any() else ():
                 credible &= ~_fits(value * unit_mm, unitless_wall_mm)
         time_us = candidates.time_us
         timely = (time_us >= _EARLIEST_US) & (time_us <= to_us(now) + CLOCK_SKEW_US)

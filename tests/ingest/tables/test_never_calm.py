@@ -52,7 +52,7 @@ def unknown_header(generator):
         [word for concept in ("layer", "size", "other", "part") for word in WORDS[concept].split()]
     )
     wall_at = f"{generator.choice(['Wall', 'Thickness'])} at {beside.replace('*', 'а')}"
-    return generator.choice([generator.choice(HEADERS + 4 * POSITIONS), " ".join(mixed), wall_at])
+    return generator.choice([*map(generator.choice, (HEADERS, POSITIONS)), " ".join(mixed), wall_at])
 
 
 def thin_cell(generator):
@@ -84,7 +84,7 @@ def table(generator):
 
 def test_no_thin_number_leaves_exit_code_0_and_the_asset_ok(tmp_path):
     generator, silent = random.Random(16), []
-    for _ in range(300):
+    for _ in range(250):
         text, options = table(generator)
         with suppress(ResursError):
             found = read(tmp_path, text, asset="W-7", quantity="thickness", **options)

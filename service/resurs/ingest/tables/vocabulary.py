@@ -6,7 +6,8 @@ no entry, has no role, and is asked about if its numbers could be readings.
 """
 
 from collections.abc import Collection
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from resurs.ingest.tables.lexicon import CONCEPTS, UNKNOWN
 from resurs.quantities import Quantity
@@ -52,16 +53,23 @@ FIGURES = (
 )  # of the wall: they must tell of none thinner than was read
 
 
-class Entry(NamedTuple):
+@dataclass(frozen=True)
+class Entry:
     role: str
     needs: str  # "a b|c" needs a, and b or c
     allows: str = ""  # the other concepts that the header may have
     quantity: str = ""
 
+    @cached_property
+    def _needed(self) -> list[set[str]]:
+        return [set(choice.split("|")) for choice in self.needs.split()]
+
+    @cached_property
+    def _allowed(self) -> set[str]:
+        return set(self.allows.split()).union(*self._needed)
+
     def fits(self, concepts: frozenset[str]) -> bool:
-        needed = [set(choice.split("|")) for choice in self.needs.split()]
-        allowed = set(self.allows.split()).union(*needed)
-        return concepts <= allowed and all(concepts & choice for choice in needed)
+        return concepts <= self._allowed and all(concepts & choice for choice in self._needed)
 
 
 def _all_but(concepts: str) -> str:
