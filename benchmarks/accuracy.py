@@ -127,7 +127,8 @@ def score(trials):
     error = f"{np.median(np.abs(median - 1)):.1%}"
     bound = f"; {np.mean(low <= 1):.0%}; {np.median(low):.2f}"
     band = f"; {np.mean((low <= 1) & (high >= 1)):.0%}"
-    return error + bound * (not np.isnan(low).all()) + band * (not np.isnan(high).all())
+    unknown = f" (no life in {np.isinf(low).mean():.0%})" * bool(np.isinf(low).any())
+    return error + bound * (not np.isnan(low).all()) + band * (not np.isnan(high).all()) + unknown
 
 
 def print_table(corner, columns, rows):

@@ -2,6 +2,7 @@
 
 Run `python -m benchmarks.sisters`. Every asset has ten surveys and a crack of 30 readings. The old cracks
 have grown further than those of the two assets that are timed, so each of them could serve as a sister.
+All have a date of entry into service, so the record of the kind's failures is worked out too.
 """
 
 import os
@@ -29,7 +30,8 @@ TARGET = "at most 1.3×"
 
 
 def make_site(folder: Path) -> Site:
-    of_kind, entry, alone = register_text(OLD_CRACKS + 2).rpartition("[[asset]]\n")
+    register = register_text(OLD_CRACKS + 2).replace("material", "in_service = 2005-01-01\nmaterial")
+    of_kind, entry, alone = register.rpartition("[[asset]]\n")
     site = load_site(write_site(folder, of_kind.replace(entry, f'{entry}kind = "line"\n') + entry + alone))
     fleet = surveyed(OLD_CRACKS + 2)
     share = np.linspace(0, 1, fleet.crack_mm.shape[1])
@@ -47,7 +49,7 @@ def cpu_ms(work: Callable[[str], object], asset: str) -> float:
 
 
 def against_no_kind(title: str, work: Callable[[str], object]) -> None:
-    times = interleave({asset: partial(cpu_ms, work, asset) for asset in (WITH_KIND, ALONE)}, 4 * ROUNDS)
+    times = interleave({asset: partial(cpu_ms, work, asset) for asset in (WITH_KIND, ALONE)}, 6 * ROUNDS)
     compare(f"{title}, {OLD_CRACKS} old cracks against no kind", *times.values(), TARGET, "ms")
 
 

@@ -42,3 +42,13 @@ def test_a_crack_that_has_probably_grown_by_half_has_a_life_before_six_months():
     readings = crack("G", np.arange(5) / 20, lengths)
     found = assess_one(GANTRY | {"critical_length": "2 mm", "crack_sd": "0.1 mm"}, readings, 0.2).cracks[0]
     assert found.life_years.low < (2 - 0.8) / np.polyfit(np.arange(5) / 20, lengths, 1)[0]
+
+
+@pytest.mark.parametrize(("critical", "warned"), [("0.4 mm", True), ("2 mm", False)])
+def test_a_crack_with_no_life_says_so_if_hidden_growth_could_soon_make_it_critical(critical, warned):
+    first_mm = 0.12 if warned else 1.0
+    lengths = first_mm + np.array([-0.01, -0.02, 0.01, -0.005, 0.025, 0.02])
+    asset = GANTRY | {"critical_length": critical, "crack_sd": "0.02 mm"}
+    result = assess_one(asset, crack("G", np.arange(6) * 0.03, lengths), 0.15)
+    assert result.cracks[0].life_years is None
+    assert any("Read it sooner" in note for note in result.notes) == warned

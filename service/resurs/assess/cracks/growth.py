@@ -52,6 +52,9 @@ class CrackGrowth:
     shrank: Bools  # its readings fell by more than noise
     since_years: Floats  # the first reading that the forecast rests on
     gauge_sd_mm: Floats  # as stated or learned
+    soonest_years: (
+        Floats  # where its basis is unknown: the low life by the growth that its readings could hide
+    )
 
     @property
     def resolved(self) -> Bools:
@@ -80,6 +83,7 @@ def forecast_growth(table: CrackTable, cycles: Cycles, sisters: Sisters) -> Crac
         shrank=fall_mm > table.fall_errors * table.gauge_sd_mm,
         since_years=tracks.years[:, 0],
         gauge_sd_mm=tracks.sd_mm,
+        soonest_years=np.full(count, np.inf),
     )
     kinds = [table.batch.assets[i].kind for i in table.owner.tolist()]
     forecaster = _Forecaster(
@@ -160,10 +164,13 @@ class _Forecaster:
             Basis.UNKNOWN,
         )
         lengths = geometry.lengths_from(start_mm)
-        exposure = self._at_rates(chosen, np.column_stack((middle_mm, lengths)), bounds, basis)
+        exposure = self._at_rates(chosen, np.column_stack((middle_mm, lengths)), bounds)
         # At each rate it has come as far as the law has taken it since, or as it was read if that is further.
         passed = np.maximum(exposure[..., 1:2], since_middle[:, None, None])
         exposure = np.maximum(exposure[..., 1:] - passed, 0)
+        unknown = basis == Basis.UNKNOWN
+        self.growth.soonest_years[chosen[unknown]] = (exposure[:, 0, -1] / per_year)[unknown]
+        exposure[unknown] = (lengths - lengths[:, :1])[unknown, None] / _AT_REST
         line = line_exposure(lengths, np.where(watched | tracks.leapt, tracks.rate.slope, 0))
         exposure[:, 0] = np.minimum(exposure[:, 0], line)
         self.growth.length_mm[chosen], self.growth.basis[chosen] = lengths, basis
@@ -171,7 +178,7 @@ class _Forecaster:
         by_sisters = (basis == Basis.SISTERS)[crack]
         self._name(chosen[crack[by_sisters]], sister[by_sisters])
 
-    def _at_rates(self, chosen: Ints, lengths: Floats, bounds: RateBounds, basis: Ints) -> Floats:
+    def _at_rates(self, chosen: Ints, lengths: Floats, bounds: RateBounds) -> Floats:
         """The exposure by crack, quantile and length, for cracks that start at the rates of `bounds`."""
         geometry, paris_n = self.table.geometry.select(chosen), self.table.paris_n[chosen]
         # The bound on a crack that the gauge barely sees says nothing of its law: it holds until it is plain.
@@ -179,8 +186,7 @@ class _Forecaster:
         plain_mm = np.where(bounds.stands_in, 0, errors * self.tracks.sd_mm[chosen])[:, None]
         shape = paris_exposure(np.maximum(lengths, plain_mm), geometry, paris_n)
         shape += np.minimum(lengths, plain_mm) - np.minimum(lengths[:, :1], plain_mm)
-        rates = np.where((basis == Basis.UNKNOWN)[:, None], _AT_REST, bounds.quantiles)
-        return shape[:, None, :] / rates[..., None]
+        return shape[:, None, :] / np.fmax(bounds.quantiles, _AT_REST)[..., None]
 
     def _sisters_rate(self, chosen: Ints, length_mm: Floats, intensity: Floats) -> tuple[Floats, Ints, Ints]:
         """The mm a cycle of sisters at this length, brought to this crack's ΔK; and the pairs behind it."""

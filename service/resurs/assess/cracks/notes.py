@@ -12,6 +12,7 @@ from resurs.assess.cracks.readings import CrackReadings
 from resurs.assess.cracks.shapes import Shapes
 from resurs.assess.cracks.table import CrackTable
 from resurs.clock import YEAR_DAYS, from_us
+from resurs.methods.rates import SHORT_SPAN_YEARS
 from resurs.results import wording
 
 _BASES = {
@@ -78,7 +79,10 @@ def _of_basis(
     living = growth.length_mm[:, 0] < table.critical_mm
     for basis, text in _OF_A_CRACK.items():
         for i in flagged(living & (growth.basis == basis)):
-            yield i, text.format(names[i], _remedy(table, cycles, i) if basis is Basis.UNKNOWN else "")
+            yield (
+                i,
+                text.format(names[i], _remedy(table, cycles, growth, i) if basis is Basis.UNKNOWN else ""),
+            )
     for i in flagged(growth.basis == Basis.RECENT_GROWTH):
         since = table.batch.as_of + timedelta(days=growth.since_years[i] * YEAR_DAYS)
         yield (
@@ -107,12 +111,18 @@ def _of_readings(table: CrackTable, growth: CrackGrowth, names: list[str]) -> It
         yield i, text
 
 
-def _remedy(table: CrackTable, cycles: Cycles, i: int) -> str:
+def _remedy(table: CrackTable, cycles: Cycles, growth: CrackGrowth, i: int) -> str:
     if cycles.cycles_per_year[i] == 0:
         return "The line is idle: state the cycles_per_year at which it will be used."
+    remedy = "Read it again after six months of use."
     if np.isnan(cycles.cycles_per_year[i]) and table.stress_range_mpa[i] > 0:
-        return "State cycles_per_year, or read it again after six months of use."
-    return "Read it again after six months of use."
+        remedy = "State cycles_per_year, or read it again after six months of use."
+    if growth.soonest_years[i] < SHORT_SPAN_YEARS:
+        soonest = wording.years(growth.soonest_years[i])
+        remedy += (
+            f" Read it sooner too: hidden growth could make it critical {soonest} after its last reading."
+        )
+    return remedy
 
 
 def _of_cycles(table: CrackTable, cycles: Cycles, names: list[str]) -> Iterator[tuple[int, str]]:
