@@ -97,7 +97,7 @@ def old_against_young(database: Database, open_site: Callable[[str], tuple[Site,
 
 
 def multiply_history(store: Store, entries: int) -> None:
-    """As if there were more such assets. A table's first few pages would add a tenth to so short a history."""
+    """As if there were more such assets. A table's first few pages would add a tenth to a short history."""
     log = schema.assessment_log
     with store.database.writing() as connection:
         for copy in range(1, _COPIES):
