@@ -94,25 +94,25 @@ class AssessmentJob:
         stopwatch, self._changed_kinds = Stopwatch(clock), set()
         assets = watched(site.register, self._store)
         self._store.results.drop(self._store.results.assets() - {asset.id for asset in assets}, clock())
-        assessor = self._run_over(site, assets)
+        assessor = self._run_over(site, [asset.id for asset in assets])
         return _FullRun(assessor, basis, stopwatch, _sisters_due_s(0, stopwatch.elapsed_s))
 
     def _assess_sisters(self, last: _FullRun) -> _FullRun:
         site, started_s = last.basis[0], last.stopwatch.elapsed_s
         kinds, self._changed_kinds = self._changed_kinds, set()
-        assessor = self._run_over(site, [asset for asset in site.register if asset.kind in kinds])
+        assessor = self._run_over(site, [asset.id for asset in site.register if asset.kind in kinds])
         due_s = _sisters_due_s(started_s, last.stopwatch.elapsed_s)
         return _FullRun(assessor, last.basis, last.stopwatch, due_s)
 
-    def _run_over(self, site: Site, assets: Sequence[Asset]) -> LiveAssessor:
+    def _run_over(self, site: Site, names: Sequence[str]) -> LiveAssessor:
         """Assess these with the evidence of all kinds gathered anew. Changes get up to half of each turn."""
         assessor_at = partial(Assessor, site, self._store, assets=list(site.register))
         assessor = LiveAssessor(assessor_at, self._store, self._runtime.clock, remember=True)
-        backlog = {fold(asset.id): asset for asset in assets}
+        backlog = {fold(name): name for name in names}
         while backlog:
             size = self.turns.size
             changed = self._next_changes(size // 2)
-            own = [asset for name in changed if (asset := backlog.pop(fold(name), None))]
+            own = [backlog.pop(key) for key in map(fold, changed) if key in backlog]
             keys = list(islice(backlog, max(size - len(changed), 1)))
             self._take_turn(assessor, site.register, changed, own + [backlog.pop(key) for key in keys])
         return assessor
@@ -122,22 +122,22 @@ class AssessmentJob:
         return list(dict.fromkeys([*self._unfinished[:most], *waiting]))
 
     def _take_turn(
-        self, assessor: LiveAssessor, register: Register, changed: Sequence[str], due: Sequence[Asset] = ()
+        self, assessor: LiveAssessor, register: Register, changed: Sequence[str], due: Sequence[str] = ()
     ) -> None:
         """Assess the assets that have `changed`, and those that are `due` in a run, with exact medians."""
-        of_run = {fold(asset.id): asset.id for asset in due}
+        of_run = set(map(fold, due))
         others = [name for name in changed if fold(name) not in of_run]
-        names = [*others, *of_run.values()]
+        names = [*others, *due]
         with self.turns.timing(names):
             if not names:
                 return
             if others:
                 self._store.settle(_SETTLED_READINGS, others)
             if due:
-                self._store.settle(None, list(of_run.values()))
+                self._store.settle(None, due)
             self._unfinished = list(dict.fromkeys([*changed, *self._unfinished]))
             marks = self._queue.take(names)
-            self._save(assessor, [*self._assets_named(others, register), *due])
+            self._save(assessor, self._assets_named(names, register))
             self._queue.assessed(marks)
             self._unfinished = self._unfinished[len(changed) :]
         self._changed_kinds |= {asset.kind for asset in map(register.find, marks) if asset and asset.kind}

@@ -14,7 +14,7 @@ from resurs.store.leadership import DeposedError, Term
 
 log = logging.getLogger(__name__)
 
-_REST_S = 0.2
+_LEAST_REST_S, _MOST_REST_S = 0.2, 1.0
 
 
 class LeaderJobs:
@@ -41,15 +41,16 @@ class LeaderJobs:
     def assess_unless_resting(self) -> None:
         """Call it often. A pressing change ends the rest.
 
-        The rest is as long as the last turn. So routine changes gather into larger turns, and leave half of
-        the time to the readings that are coming in, and to the pages.
+        The rest is about as long as the last turn. So routine changes gather into larger turns, and leave
+        half of the time to the readings that are coming in, and to the pages.
         """
         if monotonic() < self._rest_until_s and not self._is_pressed():
             return
         try:
             self.assess()
         finally:
-            self._rest_until_s = monotonic() + max(_REST_S, self._assessments.turns.last_s)
+            rest_s = min(max(self._assessments.turns.last_s, _LEAST_REST_S), _MOST_REST_S)
+            self._rest_until_s = monotonic() + rest_s
 
     def assess(self) -> None:
         more = True

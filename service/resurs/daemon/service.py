@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -36,6 +37,7 @@ _PATIENCE_S = 3.0  # every job tries again, so a locked store can show in the me
 _ASSESS_S = 0.05  # between two looks for a pressing change
 _TIDY_S, _IDLE_PAGES_S = 20, 300
 _POLL_S = 1.0
+_SWITCH_S = 0.001  # after each call to a socket or the store, a thread may wait so long behind an assessment
 
 
 class Daemon(ExitStack):
@@ -85,6 +87,7 @@ class Daemon(ExitStack):
 
     def _start(self) -> None:
         use_one_arena()
+        sys.setswitchinterval(_SWITCH_S)
         settings = self.site().settings
         listener = self.enter_context(listen(settings.http.listen))
         self.address = Address(settings.http.listen.host, listener.getsockname()[1])

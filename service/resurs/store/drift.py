@@ -12,10 +12,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection
 
 from resurs.methods.arrays import Floats, Ints
-from resurs.store import margins, schema
+from resurs.store import schema
 from resurs.store.assessment_queue import MOST_HASTE, hurry_assets
 from resurs.store.database import Database, Scan, Spans, slices
 from resurs.store.summary import Summaries
@@ -25,15 +25,10 @@ _CAUTION = 3  # a third of the margin counts already, since the margin is an est
 _RESOLUTION = 0.001  # added to drift and margin: on the verge of an alert, even an equal reading may tip it
 _TINY = 1e-9
 
-_assets, _series, _margins = schema.assets.c, schema.series.c, margins.TABLE.c
 _LAST_MEDIANS = Scan(schema.days, "day", {"day": ("day", "i8"), "median": ("median", "f8")}, tail=7)
-_OWNERS = (
-    select(_series.asset_id, func.coalesce(_margins.margin, 0.0))
-    .join_from(schema.series, schema.assets, _assets.id == _series.asset_id)
-    .outerjoin(margins.TABLE, _margins.key == _assets.key)
-    .where(_series.id.in_(bindparam("ids", expanding=True)))
-    .order_by(_series.id)
-)
+_OWNERS = """SELECT series.asset_id, coalesce(margins.margin, 0)
+    FROM series JOIN assets ON assets.id = series.asset_id LEFT JOIN margins ON margins.key = assets.key
+    WHERE series.id IN ({}) ORDER BY series.id"""  # plain SQL, since every batch of messages runs it
 
 
 def hurry(database: Database, connection: Connection, new: Summaries, swinging: Sequence[int]) -> None:
@@ -41,16 +36,24 @@ def hurry(database: Database, connection: Connection, new: Summaries, swinging: 
     known = database.scan(connection, _LAST_MEDIANS, Spans(new.series_id, new.day - _YEAR_DAYS, new.day))
     is_first = np.bincount(known["span"], known["day"] == new.day[known["span"]], len(new.day)) == 0
     steady = ~np.isin(new.series_id, swinging)
-    series_id, of_day = np.unique(new.series_id[steady], return_inverse=True)
-    rows = [
-        tuple(row)
-        for some in slices(series_id.tolist())
-        for row in connection.execute(_OWNERS, {"ids": some})
-    ]
-    asset_id, margin = np.array(rows, dtype=np.float64).reshape(-1, 2)[of_day].T
+    asset_id, margin = _owners(connection, new.series_id[steady])
     haste = np.maximum(_haste(_drift(new, known)[steady], margin), is_first[steady])
-    for level in np.unique(haste[haste > 0]).tolist():
-        hurry_assets(connection, asset_id[haste == level].astype(np.int64).tolist(), level)
+    assets, of_day = np.unique(asset_id, return_inverse=True)
+    most = np.zeros_like(assets)
+    np.maximum.at(most, of_day, haste)
+    for level in np.unique(most[most > 0]).tolist():
+        hurry_assets(connection, assets[most == level].tolist(), level)
+
+
+def _owners(connection: Connection, series_id: Ints) -> tuple[Ints, Floats]:
+    """Each series' asset, and its margin. One that has not been assessed has none."""
+    distinct, index = np.unique(series_id, return_inverse=True)
+    rows: list[tuple[int, float]] = []
+    for some in slices(distinct.tolist()):
+        with connection.exec_driver_sql(_OWNERS.format(",".join(map(str, some)))) as result:
+            rows += result.cursor.fetchall()
+    owners = np.array(rows, dtype=[("asset_id", "i8"), ("margin", "f8")])[index]
+    return owners["asset_id"], owners["margin"]
 
 
 def _drift(new: Summaries, known: NDArray[np.void]) -> Floats:
