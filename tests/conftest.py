@@ -26,9 +26,9 @@ def pytest_collection_finish():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _shortcuts():
+def _shortcuts(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        take_shortcuts(patch)
+        take_shortcuts(patch, tmp_path_factory.mktemp("template"))
         yield
 
 

@@ -1,44 +1,34 @@
 """Work that hundreds of tests would repeat, done once in each test process. The results are the same."""
 
+import shutil
+import threading
+from contextlib import closing
 from functools import cache
 
 import typer.main
-from sqlalchemy import event
 
-from resurs.store import migrations
+from resurs.store.database import PATIENCE_S
+from resurs.store.migrations import migrate
+from resurs.store.sqlite import SQLite
 
 
-def take_shortcuts(patch):
+def take_shortcuts(patch, folder):
     patch.setattr(typer.main, "get_command", cache(typer.main.get_command))  # it inspects every command
-    patch.setattr(migrations, "_upgrade", _replaying(migrations._upgrade))
+    patch.setattr("resurs.store.migrate", _copying(folder / "new.db"))
 
 
-def _replaying(upgrade):
-    """The migrations create the first new store on each database, and their SQL creates the next.
+def _copying(template):
+    """Where `Store.open` would create an SQLite store, it finds a copy of one that the migrations created.
 
-    A store that has a format already, or is to get an old one, is always migrated.
+    Threads that race to create a store still do so.
     """
-    scripts = {}
+    with closing(SQLite(template, PATIENCE_S)) as database:
+        migrate(database)
 
-    def upgrade_or_replay(connection, target):
-        if target != migrations.REVISIONS[-1] or migrations.revision(connection):
-            upgrade(connection, target)
-        elif script := scripts.get(connection.dialect.name):
-            for statement, parameters in script:
-                connection.exec_driver_sql(statement, parameters)
-        else:
-            scripts[connection.dialect.name] = _recorded(upgrade, connection, target)
+    def copy_and_migrate(database):
+        new = isinstance(database, SQLite) and database.path.parent.is_dir() and not database.path.exists()
+        if new and threading.current_thread() is threading.main_thread():
+            shutil.copyfile(template, database.path)
+        migrate(database)
 
-    return upgrade_or_replay
-
-
-def _recorded(upgrade, connection, target):
-    script = []
-
-    def note(_connection, _cursor, statement, parameters, *_):
-        script.append((statement, parameters))
-
-    event.listen(connection, "after_cursor_execute", note)
-    upgrade(connection, target)
-    event.remove(connection, "after_cursor_execute", note)
-    return script
+    return copy_and_migrate
