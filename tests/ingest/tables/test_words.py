@@ -14,7 +14,15 @@ SURVEY = {"asset": "W-7", "time": "2025-05-15"}
         *("Weld", "Шов", "Joint", "Outer radius", "Operating side", "Downstream (D/S)", "Elbow (A)"),
         *("Material thickness", "Thickness range", "Толщина по наружному радиусу, мм", "State of wall (mm)"),
         *("Thickness at pit", "Corroded thickness (mm)", "Доп. замер", "Previous thickness"),
-        *("Wall at insulation", "Insulation wall", "Axial", "Spot", "Reading at high gain", "Elbow (C)"),
+        *(
+            "Wall at insulation",
+            "Insulation wall",
+            "Axial",
+            "Section reading",
+            "Spot",
+            "Reading at high gain",
+            "Elbow (C)",
+        ),
     ],
 )
 def test_a_header_that_may_be_the_walls_is_asked_about(tmp_path, header):

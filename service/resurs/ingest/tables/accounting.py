@@ -102,6 +102,8 @@ def _could_be_readings(evidence: Evidence, column: int) -> Question | None:
     quantities = [*map(layout.quantity_of, layout.readings), find_quantity(layout.options.quantity)]
     quantity = next((str(known) for known in quantities if known and known not in ACCOMPANYING), "value")
     doubt, answers = _WORDING.get(role, (_LIKE_READINGS, {quantity: "if so"}))
+    if all(column < value.column for value in layout.readings):
+        answers = answers | {"point": "if it names the rows"}
     return question_on(layout, column, doubt.format(found.min()), answers | {"ignore": "if not"})
 
 

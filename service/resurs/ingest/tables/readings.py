@@ -7,6 +7,7 @@ import numpy as np
 from resurs.ingest.labels import find_quantity
 from resurs.ingest.tables.draft import Draft
 from resurs.ingest.tables.layout import VALUE_ROLES, same_unit, suits
+from resurs.ingest.tables.sample import Sample
 from resurs.ingest.tables.title import Title
 from resurs.ingest.tables.words import ACCOMPANYING, point_named
 from resurs.quantities import Quantity
@@ -69,35 +70,29 @@ def _choose_conditions(draft: Draft, form: int) -> None:
 
 def complete_readings(draft: Draft, title: Title) -> None:
     """A quantity or a unit that no header or option gives comes from the neighbours or the title."""
+    options, walls = draft.options, set(draft.layout.walls)
     facts = [draft.meanings[column] for column in draft.having("nominal", "min_thickness")]
     of_wall = any(fact.quantity or LENGTH_MM.knows(fact.unit) for fact in facts)
     quantities = [_THICKNESS] if of_wall else title.quantities
+    is_open = len(quantities) == 1 and not (options.quantity or draft.having("quantity"))
+    lenders = [i for i in (*walls, *draft.having("nominal")) if LENGTH_MM.knows(draft.meanings[i].unit)]
     for column in draft.having(*VALUE_ROLES):
-        meaning = draft.meanings[column]
-        if (
-            not (meaning.quantity or draft.options.quantity or draft.having("quantity"))
-            and len(quantities) == 1
-        ):
+        if is_open and not draft.meanings[column].quantity:
             draft.change(column, quantity=quantities[0])
-        quantity = draft.meanings[column].quantity or find_quantity(draft.options.quantity)
-        units = [unit for unit in title.units if suits(unit, quantity)] or _units_alike(draft, column)
-        if not (meaning.unit or draft.options.unit) and all(same_unit(unit, units[0]) for unit in units):
-            draft.change(column, unit=units[0] if units else "")
+        if draft.meanings[column].unit or options.unit:
+            continue
+        quantity = draft.meanings[column].quantity or find_quantity(options.quantity)
+        units = [unit for unit in title.units if suits(unit, quantity)]
+        if not (units or draft.told) and column in walls:
+            units = [draft.meanings[i].unit for i in lenders if _is_alike(draft.sample, column, i)]
+        if units and all(same_unit(unit, units[0]) for unit in units):
+            draft.change(column, unit=units[0])
 
 
-def _units_alike(draft: Draft, column: int) -> list[str]:
-    """The units of the other thicknesses whose numbers are of this column's size."""
-    own = draft.sample.present(column)
-    if draft.meanings[column].unit or draft.told or column not in draft.layout.walls or not len(own):
-        return []
-    others = (
-        i for i in (*draft.layout.walls, *draft.having("nominal")) if LENGTH_MM.knows(draft.meanings[i].unit)
-    )
-    return [
-        draft.meanings[i].unit
-        for i in others
-        if np.any(np.abs(draft.sample.present(i) - own.max()) < own.max())
-    ]
+def _is_alike(sample: Sample, column: int, other: int) -> bool:
+    """Whether another column has numbers of this one's size."""
+    most = sample.present(column).max(initial=0)
+    return bool(np.any(np.abs(sample.present(other) - most) < most))
 
 
 def name_twins(draft: Draft) -> None:
@@ -108,11 +103,8 @@ def name_twins(draft: Draft) -> None:
         meaning = draft.meanings[column]
         quantity = meaning.quantity or find_quantity(draft.options.quantity) or _THICKNESS
         series = meaning.asset, quantity, meaning.point, meaning.time, meaning.survey
-        if (
-            spread
-            and column in draft.added
-            and not (meaning.point or meaning.time or quantity in ACCOMPANYING)
-        ):
+        placed = meaning.point or meaning.time or meaning.role == "metal_loss" or quantity in ACCOMPANYING
+        if spread and column in draft.added and not placed:
             draft.change(column, point=_own_point(draft, column))
         else:
             twins.setdefault(series, []).append(column)

@@ -71,8 +71,7 @@ def remark_questions(evidence: Evidence, chunk: Chunk, title: Sequence[Row] = ()
 
     def is_thin(text: str, than_mm: float, *, of_wall: bool = False) -> bool:
         lengths_mm = lengths_in(text, evidence.unit_mm(walls[0].column), of_wall=of_wall)
-        thin_mm = {mm for mm in lengths_mm if 0 < mm < than_mm - LAST_DIGIT_MM}
-        return bool(thin_mm and thin_mm - set(evidence.registered("min_thickness_mm")))
+        return any(0 < length_mm < than_mm - LAST_DIGIT_MM for length_mm in lengths_mm)
 
     beside_mm = np.where(np.isnan(read_mm), thinnest_mm, read_mm)
     worded = [column for column in layout.unread if layout.meanings[column].role not in SELF_EXPLAINED]

@@ -67,7 +67,8 @@ def _without_report_date(headings: Sequence[Heading], words: ReadingWords) -> li
 
 def _choose_label(draft: Draft, role: str) -> None:
     """Of the columns for one role the best header wins. The others may yet tell rows apart."""
-    columns = [i for i in draft.having(role) if not (draft.meanings[i].survey or i in draft.added)]
+    added = draft.added if role == "point" else ()  # a further part of the name is no rival
+    columns = [i for i in draft.having(role) if not (draft.meanings[i].survey or i in added)]
     ranks = {column: _rank(draft, column) for column in columns if _fits(draft, column)}
     best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
     for column in set(columns) - set(best):

@@ -95,13 +95,14 @@ _ENTRIES = (  # the first that fits
     # When and where
     Entry("date", "date", f"time number asset foreign {_WALL} {_READING}"),
     Entry("time", "time", f"number asset foreign {_WALL} {_READING}"),
-    Entry("point", "point", _NAME),
+    # A place is named by whole numbers too, but a part has a wall, so a number under it may be a reading.
+    Entry("point", "point", f"crack {_NAME}"),
     Entry("point", "number crack|flaw|pit"),
     Entry("asset", "asset", "number inspection"),
-    Entry("place", "position|place", _NAME),
-    Entry("place", "number point|part|asset", f"{_NAME} {UNKNOWN}"),
+    Entry("place", "position|place", "number asset point part inspection"),
+    Entry("place", "number point|position|place|part|asset", f"{_NAME} {UNKNOWN}"),
     Entry("place", "point"),
-    Entry("part", "part|point|asset", _NAME),
+    Entry("part", "point|position|place|part|asset", _NAME),
     Entry("number", "number", f"measured inspection {UNKNOWN}"),
     Entry("distance", "distance", "position place point asset part at mm foreign"),
     Entry("distance", "position mm", "point"),
@@ -121,16 +122,18 @@ _ENTRIES = (  # the first that fits
     Entry("depth", "depth", f"flaw {_FIGURE} mm"),
     Entry("length", "length", f"asset {_FIGURE} mm"),
     # The wall and its figures
-    Entry("min_thickness", "limit|t-min", f"{_WALL} {_READING} least design nominal mm"),
+    Entry("min_thickness", "limit|t-min", f"asset {_WALL} {_READING} least design nominal mm"),
     Entry("min_thickness", "design least", f"{_WALL} mm"),
-    Entry("nominal", "nominal", f"{_WALL} design initial qualified mm"),
-    Entry("statistic", "statistic", f"{_WALL} {_READING} mm scale"),
-    Entry("least", "least", f"{_WALL} {_READING} mm scale"),
-    Entry("value", "thickness", f"wall {_READING} mm scale gauge foreign", Quantity.THICKNESS),
+    Entry("nominal", "nominal", f"asset {_WALL} design initial qualified mm"),
+    Entry("statistic", "statistic", f"asset {_WALL} {_READING} mm scale"),
+    Entry("least", "least", f"asset {_WALL} {_READING} mm scale"),
+    Entry("value", "thickness", f"asset point wall {_READING} mm scale gauge foreign", Quantity.THICKNESS),
     # Other readings
-    Entry("value", "hardness", f"{_FIGURE} {_UNIT}", Quantity.HARDNESS),
-    Entry("value", "temperature", f"{_WALL} {_FIGURE} {_UNIT}", Quantity.TEMPERATURE),
-    Entry("value", "pressure", f"measured qualified current least statistic {_UNIT}", Quantity.PRESSURE),
+    Entry("value", "hardness", f"asset point {_FIGURE} {_UNIT}", Quantity.HARDNESS),
+    Entry("value", "temperature", f"asset {_WALL} {_FIGURE} {_UNIT}", Quantity.TEMPERATURE),
+    Entry(
+        "value", "pressure", f"asset measured qualified current least statistic {_UNIT}", Quantity.PRESSURE
+    ),
     Entry("value", "quantity", f"{_FIGURE} {_UNIT}"),
     Entry("value", "measured|qualified|initial|previous|last|current", f"{_READING} mm scale gauge"),
     # What is no reading
