@@ -1,4 +1,4 @@
-"""Keeps the C library from holding on to memory that the service has freed. It does nothing off glibc.
+"""Keeps the service from holding on to memory that it no longer uses. Of C libraries, it tunes only glibc.
 
 glibc gives threads arenas of their own, and memory that is freed in one cannot serve another. The service's
 jobs move from thread to thread, so each arena grows to the largest job. Python runs one thread at a time,
@@ -6,11 +6,16 @@ which leaves little to gain from more arenas than one.
 """
 
 import ctypes
+import gc
 import os
 import platform
 from functools import cache
+from itertools import count
 
 _M_ARENA_MAX = -8  # from malloc.h
+_FULL_SEARCH_EVERY = 15  # calls; a search of all objects holds up every thread for some tenths of a second
+
+_calls = count(1)
 
 
 def use_one_arena() -> None:
@@ -21,7 +26,12 @@ def use_one_arena() -> None:
 
 
 def return_free_memory() -> None:
-    """glibc by itself returns only what is free at the end of its heap."""
+    """Call it a few times a minute.
+
+    The command makes Python look for cycles seldom, so SQLAlchemy's would pile up to tens of megabytes.
+    glibc by itself returns only what is free at the end of its heap.
+    """
+    gc.collect(1 if next(_calls) % _FULL_SEARCH_EVERY else 2)
     if glibc := _glibc():
         glibc.malloc_trim(ctypes.c_size_t(0))
 
