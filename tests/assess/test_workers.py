@@ -4,6 +4,7 @@ import logging
 import threading
 from contextlib import closing
 from datetime import timedelta
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -11,9 +12,11 @@ from distributed import LocalCluster, get_worker
 
 from resurs.assess import assessor, runners, workers
 from resurs.assess.assessor import Assessor, watched
+from resurs.assess.live import LiveAssessor
 from resurs.assess.orders import Order
 from resurs.assess.runners import Cluster, run_here
 from resurs.errors import StoreUnavailableError
+from resurs.results.assessment import Alert
 from resurs.settings import Settings
 from resurs.site import load_site
 from resurs.store import Store, remote
@@ -158,3 +161,15 @@ def test_no_password_is_sent_and_a_worker_finds_its_own(postgres, tmp_path, monk
         address._replace(url=postgres.url()).open()
     with pytest.raises(StoreUnavailableError, match=r"and not 0\.0\.1"):
         address._replace(version="0.0.1").open()
+
+
+def test_a_record_dated_ahead_is_put_in_doubt_before_its_result_is_saved(leader):
+    put(leader.store, [("W-7", "thickness", "1", TODAY + timedelta(days=30), 4.0)], "ahead.csv")
+    assets = list(leader.site.register)
+    live = LiveAssessor(
+        partial(Assessor, leader.site, leader.store, assets=assets), leader.store, lambda: TODAY
+    )
+    assert sum(live.save(assets, leader.cluster)) == 2
+    result = leader.store.results.current()["W-7"]
+    assert (result.status, set(leader.readers)) == ("critical", {"worker"})
+    assert "later than this host's clock" in result.reasons[Alert.READING_SUSPECT]
