@@ -9,11 +9,19 @@ import numpy as np
 from tests.support.cracks import SCHEDULES, W7, alert_history, paris_length
 
 CRACKS = 300
+WORST = "1 mm of 2.74, no constants"
 ASSETS = {
     "1 mm of 2.74, Paris constants": (W7, 1.0),
-    "1 mm of 2.74, no constants": ({"critical_length": "2.74 mm"}, 1.0),
+    WORST: ({"critical_length": "2.74 mm"}, 1.0),
     "10 mm of 20, no constants": ({"critical_length": "20 mm"}, 10.0),
 }
+
+
+def larger_sample():
+    """Three hundred cracks are too few to tell a share of about 1%."""
+    (asset, length_mm), (years, looks) = ASSETS[WORST], SCHEDULES["Yearly for 10 years"]
+    lengths = np.random.default_rng(1).normal(length_mm, 0.1, (10 * CRACKS, len(years)))
+    return np.any(list(alert_history(asset, years, lengths, looks).values()), axis=(0, 1)).mean()
 
 
 def main():
@@ -25,6 +33,8 @@ def main():
             alerts = alert_history(asset, years, rng.normal(length_mm, 0.1, (CRACKS, len(years))), looks)
             cells.append(f"{np.any(list(alerts.values()), axis=(0, 1)).mean():.1%}")
         print(f"| {name} | {' | '.join(cells)} |")
+
+    print(f"\nOf {10 * CRACKS:,} cracks of {WORST}, read yearly: {larger_sample():.1%}")
 
     print(f"\n| 5 to 20 mm in 3 years | Alert | Raised | Cleared again | Longest doubt |\n{'|---' * 5}|")
     for name, days in {"Monthly": np.arange(0, 1096, 30), "Daily": np.arange(1096)}.items():

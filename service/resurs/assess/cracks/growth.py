@@ -165,8 +165,8 @@ class _Forecaster:
         )
         lengths = geometry.lengths_from(start_mm)
         exposure = self._at_rates(chosen, np.column_stack((middle_mm, lengths)), bounds)
-        # At each rate it has come as far as the law has taken it since, or as it was read if that is further.
-        passed = np.maximum(exposure[..., 1:2], since_middle[:, None, None])
+        # It has come as far as it was read. If growth is expected, the law may have taken it further since.
+        passed = np.maximum(exposure[..., 1:2], (since_middle * bounds.stands_in)[:, None, None])
         exposure = np.maximum(exposure[..., 1:] - passed, 0)
         unknown = basis == Basis.UNKNOWN
         self.growth.soonest_years[chosen[unknown]] = (exposure[:, 0, -1] / per_year)[unknown]
