@@ -42,6 +42,8 @@ SOAK_MINUTES = float(os.environ.get("BENCH_MINUTES", "30"))
 
 _ALERTING = 40  # assets that jump, and as many that drift
 _LATE_S = 10  # the scrapes go on for so long after the last reading is stored; a later alert counts as never
+# Of the assets that drift, and of the whole old fleet, which has no hardness readings to give its strength.
+_LIMITS = f'min_thickness = "{MINIMUM_MM} mm"\nyield_strength = "290 MPa"\n'
 _ALERT = re.compile(r'^resurs_alert\{asset="([^"]+)",alert="([^"]+)"', re.MULTILINE)
 
 Levels = dict[Series, float]  # the sensors that send, each with its present thickness
@@ -86,8 +88,8 @@ class Trial:
         chosen = [name(number) for number in np.random.default_rng(3).permutation(fleet.assets)[: 2 * count]]
         self.jumping, self.drifting = chosen[:count], chosen[count:]
         register = register_text(fleet.assets)
-        for asset in self.drifting:
-            register = register.replace(f'"{asset}"\n', f'"{asset}"\nmin_thickness = "{MINIMUM_MM} mm"\n')
+        for asset in map(name, range(fleet.assets)) if fleet.fill is fill_old else self.drifting:
+            register = register.replace(f'"{asset}"\n', f'"{asset}"\n{_LIMITS}')
         settings = f'[mqtt]\nurl = "{broker.url}"\n[assess]\nevery = "{every_s} s"\n'
         self.daemon = Served(folder, settings + register, database.new_url(folder))
         self.site = load_site(self.daemon.config)
