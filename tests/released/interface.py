@@ -16,7 +16,7 @@ import resurs.methods
 from resurs.cli.app import app
 from tests.released.contents import AS_OF, query
 from tests.support.servers import Mosquitto
-from tests.support.sites import Served
+from tests.support.sites import QuicklyServed
 from tests.support.sites import resurs as run
 from tests.support.waiting import wait_for
 
@@ -98,7 +98,7 @@ def served(folder, register, store_url):
     folder.mkdir()
     with Mosquitto(folder) as broker:
         settings = f'[mqtt]\nurl = "{broker.url}"\n[export]\nformats = ["json"]\n{register}'
-        with Served(folder, settings, store_url) as service:
+        with QuicklyServed(folder, settings, store_url) as service:
             service.wait_until_ready()
             wait_for(lambda: service.metric("resurs_job_up", task="assess_all"), service.output)
             found = [f"GET {page}" for page in _PAGES.split() if service.get(page)[0] == 200]
