@@ -12,6 +12,7 @@ from distributed import LocalCluster, get_worker
 
 from resurs.assess import assessor, runners, workers
 from resurs.assess.assessor import Assessor, watched
+from resurs.assess.clock_holds import Hold, Holds
 from resurs.assess.live import LiveAssessor
 from resurs.assess.orders import Order
 from resurs.assess.runners import Cluster, run_here
@@ -173,3 +174,15 @@ def test_a_record_dated_ahead_is_put_in_doubt_before_its_result_is_saved(leader)
     result = leader.store.results.current()["W-7"]
     assert (result.status, set(leader.readers)) == ("critical", {"worker"})
     assert "later than this host's clock" in result.reasons[Alert.READING_SUSPECT]
+
+
+def test_an_alert_that_is_held_against_a_misdated_record_is_not_cleared_by_a_worker(leader):
+    thin, misdated = TODAY - timedelta(days=9), TODAY - timedelta(days=1)
+    put(leader.store, [("W-7", "thickness", "1", thin, 5.99), ("W-7", "thickness", "1", misdated, 6.3)], "b")
+    assets = list(leader.site.register)
+    Holds(leader.store, remember=True).add("W-7", Hold(thin, misdated))
+    assessor_at = partial(Assessor, leader.site, leader.store, assets=assets)
+    assert sum(LiveAssessor(assessor_at, leader.store, lambda: TODAY).save(assets, leader.cluster)) == 2
+    result = leader.store.results.current()["W-7"]
+    assert (result.status, set(leader.readers)) == ("critical", {"worker"})
+    assert "before the host's clock had reached that time" in result.reasons[Alert.READING_SUSPECT]

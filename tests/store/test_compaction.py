@@ -3,15 +3,18 @@
 import numpy as np
 import pytest
 
+from resurs.assess.assessor import assess_site
 from resurs.clock import DAY_US, from_us, to_us
 from resurs.daemon.service import Daemon
-from resurs.records import Quantity, Selection, Series
+from resurs.records import Baseline, Event, EventType, Quantity, Selection, Series
+from resurs.results.assessment import Alert
 from resurs.settings.retention import RetentionSettings
 from resurs.site import load_site
 from resurs.store import Store
 from resurs.store.compaction import Compacted, compact
 from resurs.store.recent import recent_readings
-from tests.store.test_day_blocks import columns, rows_of
+from tests.store.test_day_blocks import REGISTER, columns, rows_of
+from tests.store.test_results import result
 from tests.support.batches import at
 from tests.support.sensors import stream, wall_sensors
 from tests.support.sites import put, resurs, write_site
@@ -34,6 +37,13 @@ def fill(store, series=SENSOR, days=40):
     return time_us, values
 
 
+def kept_of(values):
+    """How many stay of a day: six ranks and those of the last three, each from below and from above."""
+    last, order = len(values) - 1, np.argsort(values).tolist()
+    ranks = {round(step * (last // 2) / 5) for step in range(6)} | {order.index(last - n) for n in range(3)}
+    return len(ranks | {last - rank for rank in ranks})
+
+
 def compacted(store, retention=MONTH, today=40):
     return list(compact(store, retention, day(today)))[-1]
 
@@ -49,11 +59,12 @@ def test_by_default_everything_is_kept(store):
 
 
 @pytest.mark.parametrize("today", [40, 9999])
-def test_old_days_keep_their_summary_and_a_dozen_readings_whatever_the_clock_says(store, today):
-    fill(store)
+def test_old_days_keep_their_summary_and_a_few_readings_whatever_the_clock_says(store, today):
+    time_us, [values] = fill(store)
     before = columns(store.history(["A"], day(40)))
-    assert compacted(store, today=today).readings == 5 * (41 - 11) + 4 * (40 - 12)
-    assert raw_counts(store)[:11] == [11, 12] * 4 + [11, 40, 41]
+    kept = [kept_of(values[(time_us - START_US) // DAY_US == number]) for number in range(9)]
+    assert compacted(store, today=today).readings == 5 * 41 + 4 * 40 - sum(kept)
+    assert raw_counts(store)[:11] == [*kept, 40, 41]
     assert columns(store.history(["A"], day(40))) == before
     assert compacted(store, today=today) == Compacted()
 
@@ -81,7 +92,7 @@ def test_the_service_compacts_by_itself(tmp_path):
     with Store.open(site.settings) as store:
         fill(store)
         with Daemon(site):
-            wait_for(lambda: raw_counts(store)[0] == 11, "the first day to be pruned")
+            wait_for(lambda: raw_counts(store)[0] <= 18, "the first day to be pruned")
 
 
 def test_what_a_person_touched_or_is_not_yet_summarised_stays_whole(store):
@@ -97,17 +108,55 @@ def test_what_a_person_touched_or_is_not_yet_summarised_stays_whole(store):
     store.settle()
     stream(store, SENSOR, np.array([START_US + 4 * DAY_US + 5]), [9.4])
     compacted(store)
-    assert raw_counts(store)[:6] == [41, 40, 42, 12, 42, 40]
+    assert [count <= 18 for count in raw_counts(store)[:6]] == [False] * 3 + [True] + [False] * 2
     assert raw_counts(store, "PT") == raw_counts(store, "map") == [41, 40] * 20
     store.settle()
     compacted(store)
-    assert raw_counts(store)[:6] == [41, 40, 42, 12, 12, 12]
+    assert raw_counts(store)[:3] == [41, 40, 42]
+    assert max(raw_counts(store)[3:6]) <= 18
 
 
 def test_the_command_says_what_it_did_and_refuses_a_slip_in_the_settings(tmp_path):
     config = write_site(tmp_path, '[retention]\nsensor_readings = "30 d"\n')
     with Store.open(load_site(config).settings) as store:
         fill(store)
-    assert "262 raw readings pruned" in resurs("compact", "-c", config).out
+        said = resurs("compact", "-c", config).out
+        assert f" {20 * (41 + 40) - sum(raw_counts(store))} raw readings pruned" in said
+        assert raw_counts(store)[0] <= 18
     config.write_text(config.read_text().replace("30 d", "30 s"))
     assert '"28 d" or more' in resurs("compact", "-c", config).err
+
+
+def test_a_wall_that_failed_late_on_a_pruned_day_was_still_critical_that_night(tmp_path):
+    site = load_site(write_site(tmp_path, REGISTER))
+    with Store.open(site.settings) as store:
+        fill(store)
+        stream(store, SENSOR, START_US + 6 * DAY_US - np.array([3, 2, 1]) * 10**8, [7.4, 7.5, 7.6])
+        store.settle()
+        before = [assess_site(site, store, day(night - 1e-6)) for night in (5, 6)]
+        assert compacted(store).readings
+        assert [assess_site(site, store, day(night - 1e-6)) for night in (5, 6)] == before
+    assert Alert.WALL_BELOW_MINIMUM in before[1][0].alerts
+
+
+def test_the_day_of_a_replacement_stays_whole(store):
+    fill(store)
+    store.events.add([Event("A", EventType.REPLACED, day(2.3))])
+    given = ["A"], day(40), [Baseline("A", to_us(day(2.3)))]
+    before = columns(store.history(*given))
+    assert compacted(store).readings
+    assert columns(store.history(*given)) == before
+
+
+def test_a_clock_that_leaps_and_dates_new_records_prunes_no_more(store):
+    fill(store)
+    for number in range(70):
+        store.results.save([result(number, life=99 / 2 ** (number % 2))])
+    stream(store, SENSOR, np.array([to_us(day(9999))]), [9.5])
+    store.results.save([result(9999)])
+    year = RetentionSettings.model_validate({"sensor_readings": "1 year", "assessments": "1 year"})
+    done = compacted(store, year, today=9999)
+    assert (done.readings, done.assessments) == (0, 0)
+    for number in range(10_000, 10_028):  # four weeks on, the date is believed
+        store.results.save([result(number, life=99 / 2 ** (number % 2))])
+    assert compacted(store, year, today=11_000).assessments == 64

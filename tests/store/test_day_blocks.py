@@ -97,6 +97,7 @@ def test_the_last_year_and_each_old_day_that_stands_out_are_kept(store):
     assert {0, 300, 301, 302, 522, 523, 701, *range(1500 - 366, 1500)} <= set(kept.tolist())
     assert history.median.tolist() == values[kept].tolist()
     assert len(kept) < 750
+    assert store.history_sizes(["A"]) == pytest.approx([len(kept)], rel=0.2)
     for limit in np.unique(values):
         assert kept[history.low <= limit].max() >= np.flatnonzero(values <= limit).max() - 63
 

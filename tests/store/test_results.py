@@ -95,11 +95,15 @@ def test_any_part_of_a_long_history_comes_back_whole(store):
 
 def test_pruning_keeps_what_stood_at_its_time_and_all_since(store):
     saved = long_history(store)
-    assert sum(assessment_log.prune(store.database, to_us(saved[64].as_of) - 1)) == 0
-    assert sum(assessment_log.prune(store.database, to_us(saved[70].as_of))) == 2 * 64
+
+    def prune(before_us):
+        return sum(assessment_log.prune(store.database, before_us, keep_us=0, doubted=0))
+
+    assert prune(to_us(saved[64].as_of) - 1) == 0
+    assert prune(to_us(saved[70].as_of)) == 2 * 64
     assert store.results.history("A", 999) == saved[:63:-1]
     assert store.results.standing(["A"], saved[70].as_of) == {"A": saved[70].standing}
-    list(assessment_log.prune(store.database, to_us(saved[-1].as_of + timedelta(days=999))))
+    prune(to_us(saved[-1].as_of + timedelta(days=999)))
     assert store.results.history("A", 1) == saved[-1:]
 
 
@@ -111,6 +115,15 @@ def test_a_late_result_does_not_overwrite_a_newer_one(store):
     assert store.results.save([result(1, asset="B")], since=since)
     assert store.results.assets() == {"A", "B"}
     assert store.results.current()["A"].as_of == START + timedelta(days=2)
+
+
+def test_a_late_result_does_not_bring_back_an_asset_that_was_dropped(store):
+    store.results.save([result(**LOW)])
+    since = store.results.revision()
+    store.results.drop(["A"], START)
+    assert not store.results.save([result(1, **LOW)], since=since)
+    assert store.results.alerts(active=True) == []
+    assert store.results.save([result(2)], since=store.results.revision())
 
 
 def test_results_that_nobody_asks_for_are_not_held(store):

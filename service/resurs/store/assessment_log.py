@@ -7,6 +7,7 @@ from operator import itemgetter
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, select
 
+from resurs.clock import DAY_US
 from resurs.store import schema
 from resurs.store.database import Database, slices
 from resurs.store.log_entries import RunEnd, entry, unpack
@@ -63,23 +64,29 @@ def page(
     return [(row[0], run.document) for row, run in documents if row[0] in wanted][::-1]
 
 
-def prune(database: Database, before_us: int) -> Iterator[int]:
-    """Drop the runs that were over by a time, and give the number of entries that went at each step.
+def prune(database: Database, now_us: int, keep_us: int, doubted: int) -> Iterator[int]:
+    """Drop the runs that were over `keep_us` ago, and give the number of entries that went at each step.
 
     The entry that stood at that time stays, so the alerts that stood are known for every later time.
+    An asset's newest `doubted` entries age the others by at most a day each.
     """
     with database.reading() as connection:
         assets = list(connection.scalars(select(_log.asset).distinct()))
-    kept = select(_log.first_id).where(_log.asset == bindparam("of"))
-    first_recent = kept.where(_log.as_of_us > before_us).order_by(_log.id).limit(1)
-    last_old = kept.where(_log.as_of_us <= before_us).order_by(_log.id.desc()).limit(1)
+    own = _log.asset == bindparam("of")
+    trusted = select(_log.as_of_us).where(own).order_by(_log.id.desc()).offset(doubted).limit(1)
+    runs, is_old = select(_log.first_id).where(own), _log.as_of_us <= bindparam("before_us")
+    first_recent = runs.where(~is_old).order_by(_log.id).limit(1)
+    last_old = runs.where(is_old).order_by(_log.id.desc()).limit(1)
     for some in slices(assets, _ASSETS_PER_STEP // 10):
         dropped = 0
         with database.writing() as connection:
             for asset in some:
-                if (old := connection.scalar(last_old, {"of": asset})) is not None:
+                if (trusted_us := connection.scalar(trusted, {"of": asset})) is None:
+                    continue
+                which = {"of": asset, "before_us": min(now_us, trusted_us + doubted * DAY_US) - keep_us}
+                if (old := connection.scalar(last_old, which)) is not None:
                     # After the clock was set back, a recent entry may come before an old one.
-                    start = min(old, connection.scalar(first_recent, {"of": asset}) or old)
+                    start = min(old, connection.scalar(first_recent, which) or old)
                     gone = delete(schema.assessment_log).where(_log.asset == asset, _log.id < start)
                     dropped += connection.execute(gone).rowcount
         yield dropped

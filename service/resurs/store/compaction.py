@@ -10,6 +10,10 @@ from resurs.settings.retention import RetentionSettings
 from resurs.store import Store, assessment_log, day_blocks
 from resurs.store.pruning import prune_readings
 
+# A clock that leaps ahead dates new readings and assessments too, so they cannot vouch for it. Therefore this
+# many of a sensor's newest days, and of an asset's newest assessments, age the others by at most a day each.
+_DOUBTED = 28
+
 
 @dataclass
 class Compacted:
@@ -25,20 +29,17 @@ class Compacted:
 
 
 def compact(store: Store, retention: RetentionSettings, now: datetime) -> Iterator[Compacted]:
-    """Gives the totals so far after each step. A step is short and whole, so the caller may stop at any.
-
-    Ages count back from the newest reading if that is before `now`, so a clock that leaps prunes no more.
-    """
-    done, database = Compacted(), store.database
-    now_us = to_us(min(now, store.sources.newest_reading() or now))
+    """Gives the totals so far after each step. A step is short and whole, so the caller may stop at any."""
+    done, database, now_us = Compacted(), store.database, to_us(now)
     yield done
     if retention.sensor_readings_years is not None:
         keep_days = ceil(retention.sensor_readings_years * YEAR_DAYS)
-        for count in prune_readings(database, now_us // DAY_US, keep_days):
+        for count in prune_readings(database, now_us // DAY_US, keep_days, _DOUBTED):
             done.readings += count
             yield done
     if retention.assessments_years is not None:
-        for count in assessment_log.prune(database, now_us - round(retention.assessments_years * YEAR_US)):
+        keep_us = round(retention.assessments_years * YEAR_US)
+        for count in assessment_log.prune(database, now_us, keep_us, _DOUBTED):
             done.assessments += count
             yield done
     for count in day_blocks.seal(database):

@@ -7,7 +7,7 @@ worked out when they are wanted. The block's last day keeps its row, so `days` h
 Sealing changes no answer. Whatever writes to a day unseals its block first.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ from resurs.methods.arrays import Ints
 from resurs.methods.segments import Segments
 from resurs.store import days, schema, state
 from resurs.store.database import Database, Scan, Spans, slices
-from resurs.store.thinning import BLOCK_DAYS, DENSE_DAYS, THINNED, thin
+from resurs.store.thinning import BLOCK_DAYS, DENSE_DAYS, FEWEST_KEPT, RECENT_BLOCKS, THINNED, thin
 
 # A kept day, as it is stored. `spare` marks one that is kept only as the lowest of its block.
 KEPT_DAY = np.dtype(
@@ -48,6 +48,18 @@ def find(database: Database, connection: Connection, in_days: Spans) -> NDArray[
     blocks = database.scan(connection, _BLOCKS, spans)
     blocks["span"] = chosen[blocks["span"]]
     return blocks
+
+
+def count_bare_days(connection: Connection, asset_ids: Sequence[int]) -> dict[int, int]:
+    """By asset: about how many days a thinned history takes from bare blocks, which `days` does not show."""
+    if _sealed_before(connection) < 0:
+        return {}
+    query = select(_series.asset_id, func.count(), func.count(_series.id.distinct()))
+    query = query.where(_series.asset_id.in_(asset_ids), _blocks.series_id == _series.id, _blocks.bare == 1)
+    return {
+        asset_id: blocks * FEWEST_KEPT + min(blocks, sensors * RECENT_BLOCKS) * (BLOCK_DAYS - FEWEST_KEPT)
+        for asset_id, blocks, sensors in connection.execute(query.group_by(_series.asset_id))
+    }
 
 
 def unseal(database: Database, connection: Connection, series_id: Ints, time_us: Ints) -> None:

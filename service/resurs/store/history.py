@@ -1,6 +1,6 @@
 """Reads what an assessment needs: daily summaries, and the last raw readings."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 
@@ -11,15 +11,17 @@ from resurs.clock import DAY_US, to_us
 from resurs.methods.arrays import Floats, Ints
 from resurs.records import Baseline, History, Quantity, Series
 from resurs.register.names import fold
-from resurs.store import days, pressure_days, schema
+from resurs.store import day_blocks, days, pressure_days, schema
 from resurs.store.catalogue import known_assets
 from resurs.store.database import Database, Spans, slices
 from resurs.store.day_reading import FIELDS, DayReader, Rows, day_key
 from resurs.store.listing import CONFIRMS
 from resurs.store.thinning import THINNED
 
+LAST_READINGS = 3  # of a frequent sensor, whose median is its latest value
+
 _DAWN_US = -50_000 * DAY_US  # before any reading
-_LAST_THREE = days.STANDING._replace(tail=3)
+_LAST_THREE = days.STANDING._replace(tail=LAST_READINGS)
 _QUANTITIES = {quantity.value: quantity for quantity in Quantity}
 
 _series = schema.series.c
@@ -66,16 +68,14 @@ def read_history(
 
 def count_days(database: Database, assets: Sequence[str]) -> Ints:
     query = select(_series.asset_id, func.count()).where(schema.days.c.series_id == _series.id)
+    counts: Counter[int] = Counter()
     with database.reading() as connection:
         owners = known_assets(connection, assets)
-        counts = {
-            owner: count
-            for some in slices(list(owners.values()))
-            for owner, count in connection.execute(
-                query.where(_series.asset_id.in_(some)).group_by(_series.asset_id)
-            )
-        }
-    return np.array([counts.get(owners.get(name), 0) for name in assets], dtype=np.int64)
+        for some in slices(list(owners.values())):
+            of_some = query.where(_series.asset_id.in_(some)).group_by(_series.asset_id)
+            counts.update(dict(connection.execute(of_some).all()))
+            counts.update(day_blocks.count_bare_days(connection, some))
+    return np.array([counts[owners[name]] if name in owners else 0 for name in assets], dtype=np.int64)
 
 
 def _find_series(
@@ -145,8 +145,8 @@ def _latest(
     raw = database.scan(connection, _LAST_THREE, Spans(*(column[busy] for column in spans)))
     count = np.bincount(raw["span"], minlength=len(busy))
     newest = np.cumsum(count) - 1
-    three = raw[np.maximum(newest[:, None] - np.arange(3), 0)]
-    frequent = (count >= 3) & (three["time_us"][:, 0] - three["time_us"][:, 2] < DAY_US)
+    three = raw[np.maximum(newest[:, None] - np.arange(LAST_READINGS), 0)]
+    frequent = (count >= LAST_READINGS) & (three["time_us"][:, 0] - three["time_us"][:, 2] < DAY_US)
     latest[busy] = np.where(frequent, np.sort(three["value"], axis=1)[:, 1], three["value"][:, 0])
     time_us[busy] = three["time_us"][:, 0]
     return latest, time_us

@@ -2,7 +2,7 @@
 
 A pruned day keeps its summary, and readings at evenly spaced ranks from its lowest to its highest. They have
 the day's own low, median and high. So whatever summarises the day anew, such as a late reading, a retraction
-or a replacement, needs no special case.
+or a replacement, needs no special case. It also keeps its last readings, which say how the day ended.
 
 Pressures are never pruned, since a late or retracted one has the following days' cycles counted again.
 """
@@ -10,7 +10,7 @@ Pressures are never pruned, since a late or retracted one has the following days
 from collections.abc import Iterator
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, delete, func, select
+from sqlalchemy import Connection, bindparam, delete, exists, select
 
 from resurs.clock import DAY_US
 from resurs.methods.arrays import Floats, Ints
@@ -19,9 +19,11 @@ from resurs.quantities import Quantity
 from resurs.records import SourceKind
 from resurs.store import schema
 from resurs.store.database import Database, Scan, Spans
+from resurs.store.history import LAST_READINGS
 
 FREQUENT = 20  # a day with no more readings than this stays whole
-_RANKS_A_SIDE = 6  # so 11 or 12 stay, which an assessment still takes for a logger's and not for repeats
+_RANKS_A_SIDE = 6  # so 11 or more stay, which an assessment still takes for a logger's and not for repeats
+_MOST_KEPT = 2 * (_RANKS_A_SIDE + LAST_READINGS)
 _READINGS_PER_STEP = 100_000
 _OF_POINTS = Quantity.THICKNESS, Quantity.HARDNESS, Quantity.CRACK_LENGTH, Quantity.CRACK_DEPTH
 _ANY_DAY = 100_000  # days from 1970, either way
@@ -42,23 +44,25 @@ _CONFIRMED = Scan(schema.confirmations, "time_us", {"time_us": ("time_us", "i8")
 _series, _days, _readings = schema.series.c, schema.days.c, schema.readings.c
 
 
-def prune_readings(database: Database, today: int, keep_days: int) -> Iterator[int]:
+def prune_readings(database: Database, today: int, keep_days: int, doubted: int) -> Iterator[int]:
     """Gives the number of readings that went at each step, a transaction.
 
-    A sensor keeps `keep_days` before today, or before its newest day if that is earlier.
+    A sensor keeps `keep_days` before today. Its newest `doubted` days age it by only a day each.
     """
     named = _series.quantity.in_([quantity.value for quantity in _OF_POINTS]) & (_series.point != "")
     sensors = select(_series.id).where(named | (_series.quantity == Quantity.TEMPERATURE.value))
-    newest = select(_days.series_id, func.max(_days.day)).where(_days.series_id.in_(sensors))
+    frequent = exists().where(_days.series_id == _series.id, _days["count"] > FREQUENT)
+    own_days = select(_days.day).where(_days.series_id == _series.id).order_by(_days.day.desc())
+    trusted = own_days.offset(doubted).limit(1).scalar_subquery()
     with database.reading() as connection:
-        frequent = newest.group_by(_days.series_id).having(func.max(_days["count"]) > FREQUENT)
-        newest_days = connection.execute(frequent).all()
-    for series_id, newest_day in newest_days:
+        found = connection.execute(sensors.add_columns(trusted).where(frequent, trusted.is_not(None))).all()
+    for series_id, trusted_day in found:
+        before_day = min(today, trusted_day + doubted) - keep_days
         dropped: int | None = 0
         while dropped is not None:
             yield dropped
             with database.writing() as connection:
-                dropped = _prune_next(database, connection, series_id, min(today, newest_day) - keep_days)
+                dropped = _prune_next(database, connection, series_id, before_day)
 
 
 def _prune_next(database: Database, connection: Connection, series_id: int, before_day: int) -> int | None:
@@ -77,6 +81,7 @@ def _prune_next(database: Database, connection: Connection, series_id: int, befo
     days = Segments.of_owners(rows["span"], len(day))
     untouched = ~days.any(~rows["plain"]) & (days.lengths > FREQUENT)
     untouched[database.scan(connection, _CONFIRMED, spans)["span"]] = False
+    untouched &= ~np.isin(day, _days_of_events(connection, series_id))
 
     dropped, parameters = 0, []
     for span in np.flatnonzero(untouched).tolist():
@@ -87,7 +92,7 @@ def _prune_next(database: Database, connection: Connection, series_id: int, befo
         parameters.append(ends | {f"kept{rank}": time_us for rank, time_us in enumerate(kept)})
     if parameters:
         in_day = _readings.time_us.between(bindparam("first"), bindparam("last"))
-        others = (_readings.time_us != bindparam(f"kept{rank}") for rank in range(2 * _RANKS_A_SIDE))
+        others = (_readings.time_us != bindparam(f"kept{rank}") for rank in range(_MOST_KEPT))
         statement = delete(schema.readings).where(_readings.series_id == series_id, in_day, *others)
         connection.execute(statement, parameters)
     columns = {"series_id": np.array([series_id]), "day": day[-1:] + 1}
@@ -95,8 +100,16 @@ def _prune_next(database: Database, connection: Connection, series_id: int, befo
     return dropped
 
 
+def _days_of_events(connection: Connection, series_id: int) -> list[int]:
+    """A replacement or a repair cuts its day in two, and only the readings tell the parts apart."""
+    events = schema.events.c
+    query = select(events.time_us).where(events.asset_id == _series.asset_id, _series.id == series_id)
+    return [time_us // DAY_US for time_us in connection.scalars(query)]
+
+
 def _representatives(values: Floats) -> Ints:
-    """As many from below the median as from above it. The median of an odd number comes twice."""
+    """Each comes with its mirror image in rank, so that the median stays. Some may come twice."""
     order = np.argsort(values, kind="stable")
-    lower = np.linspace(0, (len(values) - 1) // 2, _RANKS_A_SIDE).round().astype(np.int64)
-    return order[np.concatenate((lower, len(values) - 1 - lower))]
+    even = np.linspace(0, (len(values) - 1) // 2, _RANKS_A_SIDE).round().astype(np.int64)
+    ranks = np.concatenate((even, np.flatnonzero(order >= len(values) - LAST_READINGS)))
+    return order[np.concatenate((ranks, len(values) - 1 - ranks))]

@@ -57,7 +57,7 @@ class Permit(NamedTuple):
     """Lets another machine save some results, unless they are out of date by then."""
 
     check_term: Callable[[Connection], None] | None  # see leadership.py
-    revision: int  # of the results when it was given; an asset that has been saved since then stays
+    revision: int  # of the results when it was given; what has been saved or dropped since then stays so
 
     @classmethod
     def given_now(cls, store: Store) -> Self:

@@ -17,6 +17,7 @@ from resurs.store.database import Database, slices, time_or_none
 from resurs.store.locks import Lock, lock
 from resurs.store.results_mirror import REVISION, ResultsMirror, read_revision
 
+_DROPPED = "results_dropped"  # the key of the last revision that dropped a result
 _SAME_MOMENT = timedelta(microseconds=CLOCK_SKEW_US)  # two processes' clocks may differ by this
 
 _results, _alerts, _log = schema.results.c, schema.alerts.c, schema.assessment_log.c
@@ -34,14 +35,14 @@ class Results:
             return read_revision(connection)
 
     def save(self, results: Sequence[Assessment], *, since: int | None = None) -> bool:
-        """Says whether it did. It saves nothing if one of the assets was saved after the revision `since`."""
+        """Says whether it did. It saves nothing if that might undo a change after the revision `since`."""
         if not results:
             return True
         texts = [(assessment_json(result), DETAIL.dump_json(result.detail).decode()) for result in results]
         assets = [result.asset for result in results]
         with self._database.writing(shared=True) as connection:
             lock(connection, Lock.RESULTS)
-            if since is not None and _saved_since(connection, assets, since):
+            if since is not None and _changed_since(connection, assets, since):
                 return False
             revision = state.count(connection, REVISION, 1)
             before = _before(connection, assets)
@@ -69,7 +70,7 @@ class Results:
                 margins.drop(connection, some)
                 standing = update(schema.alerts).where(_alerts.asset.in_(some), _alerts.cleared_us.is_(None))
                 connection.execute(standing.values(cleared_us=to_us(now)))
-                state.count(connection, REVISION, 1)
+                state.remember(connection, _DROPPED, str(state.count(connection, REVISION, 1)))
 
     def assets(self) -> set[str]:
         """The names of those that have a result."""
@@ -156,7 +157,10 @@ class Results:
             ]
 
 
-def _saved_since(connection: Connection, assets: Sequence[str], revision: int) -> bool:
+def _changed_since(connection: Connection, assets: Sequence[str], revision: int) -> bool:
+    """A result that was dropped leaves no row, so any drop counts."""
+    if int(state.recall(connection, _DROPPED) or 0) > revision:
+        return True
     newer = select(_results.asset).where(_results.revision > revision).limit(1)
     return any(connection.scalar(newer.where(_results.asset.in_(some))) for some in slices(assets))
 

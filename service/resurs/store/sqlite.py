@@ -62,7 +62,10 @@ class SQLite(Database):
             cursor.execute(f"{head} VALUES {','.join([row] * rows)} {ending}", values)
 
     def scan(self, connection: Connection, scan: Scan, spans: Spans) -> NDArray[np.void]:
-        """Whole numbers come as one text for each field, in half the time that rows take."""
+        """Whole numbers come as one text for each field, in half the time that rows take.
+
+        None may be NULL, which `group_concat` skips. It takes the rows in the order of the statement's loops.
+        """
         if not len(spans.series_id) or any(kind != "i8" for _, kind in scan.fields.values()):
             return super().scan(connection, scan, spans)
         texts = connection.exec_driver_sql(*self._scan_statement(scan, spans, "group_concat({})")).one()

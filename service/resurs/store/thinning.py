@@ -18,6 +18,7 @@ THINNED = Quantity.THICKNESS, Quantity.HARDNESS
 BLOCK_DAYS = 64
 DENSE_DAYS = 32  # with readings; a block with fewer is left as it is
 RECENT_BLOCKS = 7  # a series' newest block and the six before it, so over a year, are never thinned
+FEWEST_KEPT = 8  # of a block that has every day
 
 _STRIDE = 9
 _QUIET_CHANGES = 6  # times the median change from day to day: 5.7 deviations of a normal noise
