@@ -20,7 +20,8 @@ from tests.support.web import Web
 readings = [("P", "coat", "top", "2020-01-01", 400, "um"), ("P", "coating", "top", "2024-01-01", 0.08, "mm")]
 with Web(Path(sys.argv[1]), '[[asset]]\\nid = "P"\\n', readings) as web:
     result = web.assess("2024-01-01").store.results.current()["P"]
-    shown = web.api("assets")["assets"][0], b"".join(render(result).lines).decode(), web.page("/asset", id="P").text
+    metrics = b"".join(render(result).lines).decode()
+    shown = web.api("assets")["assets"][0], metrics, web.page("/asset", id="P").text
 print(json.dumps(shown))
 """
 

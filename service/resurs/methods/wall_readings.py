@@ -71,8 +71,6 @@ class PointReadings:
     def where(self, kept: Bools) -> Self:
         """These rows only. Every point must keep one."""
         if kept.all():
-            return self
-        if kept.all():
             return self  # with its gauges and surveys worked out already
         return replace(
             self,
