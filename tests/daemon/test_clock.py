@@ -68,6 +68,23 @@ def test_a_misdated_reading_whose_date_has_come_clears_no_alert_until_it_is_conf
         assert one.store.state.under("clock_hold/") == {}
 
 
+def test_of_several_misdated_readings_none_clears_an_alert(tmp_path):
+    """Neither while the last still lies ahead, nor when it alone is retracted."""
+    with scheduler(site(tmp_path, 'critical_length = "20 mm"')) as one:
+        lengths = {TODAY: 25.0, TODAY + HOUR: 2.0, TODAY + 3 * HOUR: 2.0}
+        put(one.store, [("A", "crack_length", "1", *reading) for reading in lengths.items()])
+        one.assess()
+        one.clock.time += 2 * HOUR
+        assert "CrackCritical" in one.assess()["A"].alerts
+        one.store.corrections.retract(Selection(since=TODAY + 3 * HOUR), "misdated")
+        reasons = one.assess()["A"].reasons
+        assert "CrackCritical" in reasons
+        assert "of 2024-05-15T01:00:00Z was stored before" in reasons["ReadingSuspect"]
+        one.store.corrections.retract(Selection(since=TODAY + HOUR), "misdated")
+        one.assess()
+        assert one.store.state.under("clock_hold/") == {}
+
+
 def _retract(**chosen):
     return lambda store: store.corrections.retract(Selection(**chosen), "a slip")
 

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from resurs.assess.clock_holds import Hold, Holds
+from resurs.assess.clock_holds import Holds
 from resurs.assess.runners import Runner, run_here
 from resurs.clock import CLOCK_SKEW_US, Clock, iso
 from resurs.clock import now as host_now
@@ -132,7 +132,9 @@ class LiveAssessor:
             newest = max(ahead[asset.id] for asset in some)
             for name, later in assess(self._assessor_with_all_events, some, newest).items():
                 if _critical(results[name]).keys() - _critical(later).keys():
-                    self._holds.add(name, Hold(results[name].as_of, ahead[name]))
+                    self._holds.add(name, results[name].as_of, ahead[name])
+                elif (hold := self._holds.of(name)) and min(hold.dates) <= results[name].as_of:
+                    self._apply_holds(some, [results[name]], assess)  # an earlier record's date has come
                 _doubt(results[name], later, "With the records dated ahead", _AHEAD, ahead[name])
         return list(results.values())
 
@@ -180,6 +182,4 @@ def _doubt(result: Assessment, other: Assessment, how: str, doubt: str, dated: d
         return
     for alert, reason in _critical(other).items():
         result.reasons.setdefault(alert, f"{how}: {reason}")
-    doubts = result.reasons.get(Alert.READING_SUSPECT), doubt.format(iso(dated.replace(microsecond=0)))
-    result.reasons[Alert.READING_SUSPECT] = " ".join(filter(None, doubts))
-    result.settle_status()
+    result.add_reason(Alert.READING_SUSPECT, doubt.format(iso(dated.replace(microsecond=0))))

@@ -171,7 +171,6 @@ def _qualify_cycles(result: Assessment, asset: Asset, cycles_per_year: float) ->
 
 
 def _cannot_tell(result: Assessment, reason: str) -> None:
-    result.reasons[Alert.NOT_ASSESSED] = f"{result.reasons.get(Alert.NOT_ASSESSED, '')} {reason}".strip()
-    result.settle_status()
+    result.add_reason(Alert.NOT_ASSESSED, reason)
     if result.keeps_gamma:
         result.limit_probability = result.limit_mechanism = None

@@ -78,6 +78,11 @@ class Assessment:
         """Whether its chance of staying within every limit is at least γ."""
         return None if self.limit_probability is None else self.limit_probability <= 1 - self.gamma
 
+    def add_reason(self, alert: Alert, reason: str) -> None:
+        """Raise an alert on a finished result, after any reason that it has already."""
+        self.reasons[alert] = f"{self.reasons.get(alert, '')} {reason}".strip()
+        self.settle_status()
+
     def settle_status(self) -> None:
         """Make the alerts and the status follow from `reasons`."""
         self.alerts = sorted(self.reasons, key=_ALERT_RANK.__getitem__)
