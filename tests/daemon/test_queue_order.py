@@ -123,11 +123,50 @@ def test_a_days_first_reading_goes_before_routine_ones(sound):
 
 def test_a_routine_change_is_overtaken_for_ten_minutes_at_most(sound, monkeypatch):
     for minutes, asset, mm in (0, SOUND[0], 10.0), (9, SOUND[1], 6.0), (10.1, SOUND[2], 6.0):
-        monkeypatch.setattr(
-            assessment_queue, "now", lambda minutes=minutes: TODAY + timedelta(minutes=minutes)
-        )
+        set_clock(monkeypatch, minutes=minutes)
         send(sound, {wall(asset): mm})
     assert queue(sound) == [SOUND[1], SOUND[0], SOUND[2]]
+
+
+def test_a_pressure_is_routine_unless_it_is_the_highest_of_the_week(sound):
+    sensors = [Series(asset, Quantity.PRESSURE, "") for asset in SOUND[:2]]
+    begin_the_day(sound, dict.fromkeys(sensors, 4.0))
+    send(sound, {sensors[0]: 0.5, Series(SOUND[0], Quantity.TEMPERATURE, ""): 30.0})
+    send(sound, {sensors[0]: 4.0})
+    assert not sound.store.assessment_queue.is_pressing()
+    send(sound, {sensors[1]: 4.5, wall(SOUND[2]): 9.8})
+    assert queue(sound) == SOUND[2::-1]
+    assert "OverPressure" in sound.assess()[SOUND[1]].alerts
+
+
+def set_clock(monkeypatch, **ahead):
+    monkeypatch.setattr(assessment_queue, "now", lambda: TODAY + timedelta(**ahead))
+
+
+def test_an_ingesters_fast_clock_puts_no_routine_reading_first(sound, monkeypatch):
+    set_clock(monkeypatch, minutes=2)
+    send(sound, {wall(SOUND[0]): 10.0, wall(SOUND[1]): 6.0})
+    set_clock(monkeypatch, minutes=0)
+    assert queue(sound) == [SOUND[1], SOUND[0]]
+
+
+def test_a_critical_reading_stays_pressing_when_the_clock_is_set_back(sound, monkeypatch):
+    set_clock(monkeypatch, hours=1)
+    send(sound, {wall(SOUND[0]): 6.0})
+    set_clock(monkeypatch, hours=0)
+    assert list(sound.store.assessment_queue.changed_assets(resting=SOUND)) == SOUND[:1]
+
+
+def test_the_metrics_say_how_far_the_queue_is_behind(sound, monkeypatch):
+    set_clock(monkeypatch, minutes=0)
+    send(sound, {wall(SOUND[0]): 10.0})
+    for minutes, behind_s in (9, 0), (17, 420):
+        set_clock(monkeypatch, minutes=minutes)
+        sound.jobs.watch_queue()
+        assert sound.metric("queue_overdue_seconds") == behind_s
+    sound.assess()
+    sound.jobs.watch_queue()
+    assert sound.metric("queue_overdue_seconds") == 0
 
 
 def test_a_reading_during_its_assets_turn_gets_its_own_place(sound):

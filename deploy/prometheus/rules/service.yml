@@ -36,7 +36,8 @@ groups:
             {{ query "count(resurs_scheduler_leader) or vector(0)" | first | value }}.
           runbook_url: "{{ $externalURL }}/user/runbook.md#noschedulerleads"
 
-      # A result has missed two full runs; or no full run has ended; or new readings are not being looked at.
+      # A result has missed two full runs; or no full run has ended; or new readings are not being looked at;
+      # or they come faster than their assets are assessed.
       # A time that lies ahead is as bad as an old one: it would keep this alert from firing until it came.
       - alert: AssessmentStale
         expr: |
@@ -46,6 +47,7 @@ groups:
             unless max(resurs_job_last_success_timestamp_seconds{task="assess_all"})
           )
           or abs(time() - max(resurs_job_last_success_timestamp_seconds{task="assess_changes"})) > 300
+          or max(resurs_queue_overdue_seconds) > 300
         for: 10m
         labels: {severity: critical}
         annotations:
@@ -58,6 +60,8 @@ groups:
             No full run has ended since this scheduler began to lead.{{ end }}
             {{- range query `time() - max(resurs_job_last_success_timestamp_seconds{task="assess_changes"})` }}
             New readings were last looked at {{ humanizeDuration .Value }} ago.{{ end }}
+            {{- range query "max(resurs_queue_overdue_seconds) > 300" }}
+            The queue of changes is {{ humanizeDuration .Value }} behind.{{ end }}
           runbook_url: "{{ $externalURL }}/user/runbook.md#assessmentstale"
 
       - alert: ExportStale

@@ -147,6 +147,24 @@ tests:
                 0s ago.
               runbook_url: /user/runbook.md#assessmentstale
 
+  - name: the scheduler works, but its queue is far behind
+    interval: 1m
+    input_series:
+      - {series: 'resurs_job_last_success_timestamp_seconds{instance="a",task="assess_all"}', values: '0x20'}
+      - {series: 'resurs_job_last_success_timestamp_seconds{instance="a",task="assess_changes"}', values: '0+60x20'}
+      - {series: 'resurs_queue_overdue_seconds{instance="a"}', values: '0+60x20'}
+    alert_rule_test:
+      - {eval_time: 15m, alertname: AssessmentStale, exp_alerts: []}
+      - eval_time: 16m
+        alertname: AssessmentStale
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: >-
+                Assessments are not current. The last full run ended 16m 0s ago. New readings were last looked at 0s
+                ago. The queue of changes is 16m 0s behind.
+              runbook_url: /user/runbook.md#assessmentstale
+
   - name: the scheduler hangs with its last success a day ahead
     interval: 1m
     input_series:

@@ -33,6 +33,9 @@ class LeaderJobs:
         self._cluster = cluster = runner if isinstance(runner, Cluster) else None
         leader = health.gauge("scheduler_leader", "1 for the scheduler that leads, 0 for one that stands by.")
         leader.set_function(lambda: self._term is not None)
+        self._overdue = health.gauge(
+            "queue_overdue_seconds", "How far the assessments of changes are behind."
+        )
         if cluster:
             up = health.gauge("cluster_up", "0 while assets are assessed here for want of Dask.")
             up.set_function(lambda: cluster.up)
@@ -63,6 +66,10 @@ class LeaderJobs:
                 return
         if self._cluster:
             self._cluster.check()
+
+    def watch_queue(self) -> None:
+        """Call it beside the assessments, which may hang."""
+        self._overdue.set(self._queue.overdue_s())
 
     def export(self) -> None:
         if self._term is None:

@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 _PATIENCE_S = 3.0  # every job tries again, so a locked store can show in the metrics this soon
 _ASSESS_S = 0.05  # between two looks for a pressing change
 _TIDY_S, _IDLE_PAGES_S = 20, 300
-_POLL_S = 1.0
+_POLL_S, _QUEUE_S = 1.0, 10.0
 _SWITCH_S = 0.001  # after each call to a socket or the store, a thread may wait so long behind an assessment
 
 
@@ -141,6 +141,7 @@ class Daemon(ExitStack):
             runner = self._parts.enter_context(runner_for(self.site().settings.cluster))
             jobs = self._parts.enter_context(closing(LeaderJobs(runtime, runner)))
             self._schedule.every(_ASSESS_S, jobs.assess_unless_resting)
+            self._schedule.every(_QUEUE_S, jobs.watch_queue)
             self._schedule.every(_POLL_S, jobs.export)
             self._schedule.every(_POLL_S, jobs.compact)
         self._schedule.every(_POLL_S, self._look_around)  # last, so that no part misses a new register

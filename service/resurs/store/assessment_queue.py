@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, bindparam, case, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, case, func, select, update
 
-from resurs.clock import SECOND_US, iso, now, to_us
+from resurs.clock import CLOCK_SKEW_US, SECOND_US, iso, now, to_us
 from resurs.methods.arrays import Ints
 from resurs.register.names import fold
 from resurs.store import schema, state
@@ -21,9 +21,9 @@ from resurs.store.locks import lock_assets
 MOST_HASTE = 12  # lets no later change go first
 
 _ROUTINE_US = 600 * SECOND_US  # for so long a routine change lets others go first
-_SKEW_US = 10 * SECOND_US  # between the clocks of processes that share the store
-# A place further ahead than this was given before the clock was set back, so it goes first.
-_FURTHEST_US = _ROUTINE_US + _SKEW_US
+# A place further ahead than this was given before the clock was set back, so it goes first. The clocks of
+# processes that share the store may differ by less, or routine changes would go before critical ones.
+_FURTHEST_US = _ROUTINE_US + CLOCK_SKEW_US
 
 _assets, _series = schema.assets.c, schema.series.c
 _SOONER = case(
@@ -59,8 +59,12 @@ def mark_series(connection: Connection, series_ids: Ints, *, routine: bool) -> N
         mark_assets(connection, owners, routine=routine)
 
 
+def _place() -> ColumnElement[int]:
+    return case((_assets.due_us > to_us(now()) + _FURTHEST_US, 0), else_=_assets.due_us)
+
+
 def _is_pressing() -> ColumnElement[bool]:
-    return _assets.due_us <= to_us(now()) + _ROUTINE_US // 2
+    return _place() <= to_us(now()) + _ROUTINE_US // 2
 
 
 class AssessmentQueue:
@@ -75,16 +79,20 @@ class AssessmentQueue:
         query = select(_assets.name, _assets.changes).where(_assets.due_us.is_not(None))
         if resting:
             query = query.where(_assets.key.not_in(list(map(fold, resting))) | _is_pressing())
-        place = case((_assets.due_us > to_us(now()) + _FURTHEST_US, 0), else_=_assets.due_us)
+        query = query.order_by(_place(), _assets.due_us, _assets.id).limit(limit)
         with self._database.reading() as connection:
-            return dict(
-                connection.execute(query.order_by(place, _assets.due_us, _assets.id).limit(limit)).all()
-            )
+            return dict(connection.execute(query).all())
 
     def is_pressing(self) -> bool:
         """Whether an asset waits that is more than routine, or has waited for half of the routine time."""
         with self._database.reading() as connection:
             return connection.scalar(select(_assets.id).where(_is_pressing()).limit(1)) is not None
+
+    def overdue_s(self) -> float:
+        """For how long the first asset has waited past its place. A place of zero is no time."""
+        with self._database.reading() as connection:
+            first_us = connection.scalar(select(func.min(_assets.due_us)).where(_assets.due_us > 0))
+        return max(to_us(now()) - first_us, 0) / SECOND_US if first_us else 0.0
 
     def take(self, names: Sequence[str]) -> dict[str, int]:
         """Marks for `assessed`, of those of these assets that wait. Their assessment must start now.
