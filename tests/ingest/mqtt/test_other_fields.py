@@ -291,3 +291,20 @@ def test_a_field_that_names_another_quantity_is_a_reject():
 def test_ignore_settles_a_question():
     payload = {"value": 9.6, "wall_2": 6.1, "when": TEN, "diag": {"state": "bad"}}
     assert standard(payload, ignore=["wall_*", "when", "diag"]) == ([("p1", None, 9.6)], [])
+
+
+@pytest.mark.parametrize("fields", [{"side": "in"}, {"direction": "in"}, {"frame": 7}, {"month": 5}])
+def test_a_field_whose_name_says_what_it_is_leaves_the_reading_alone(fields):
+    assert standard({"time": TEN, "value": 9.6} | fields) == ([("p1", TEN, 9.6)], [])
+
+
+@pytest.mark.parametrize("key", ["temp_corrected", "temperature_compensated_thickness", "wall_at_node"])
+def test_a_wall_beside_a_harmless_word_is_asked_about(key):
+    assert key in standard({"time": TEN, "value": 9.6, key: 6.1})[1][0]
+    assert standard({"time": TEN, "value": 9.6, key: 9.5})[1] == []
+
+
+@pytest.mark.parametrize(("wall", "stored"), [(9.5, 2), (6.1, 0)])
+def test_a_measured_angle_tells_apart_only_readings_that_disagree(wall, stored):
+    items = [{"time": TEN_S, "value": 9.6, "angle": 1.2}, {"time": TEN_S + 1, "value": wall, "angle": 1.3}]
+    assert len(standard(items)[0]) == stored

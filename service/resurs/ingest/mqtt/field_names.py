@@ -43,12 +43,14 @@ _OF_THE_GAUGE = word_set(
 _UNIT = word_set("unit units uom единица единицы")
 _PLACE = word_set(
     "point points channel ch chan position pos location loc spot cml tml probe sensor gauge transducer "
-    "element clock angle side zone row col column точка канал датчик"
+    "element clock angle direction side zone row col column точка канал датчик"
 )
 _IDENTITY = word_set(
     "id uid no nr num number name label tag key type kind model device lot batch devid deviceid sensorid "
     "msgid номер"
 )
+# These say what a number is only as a whole name, since a wall may be read at a node or on a line.
+_CODES = word_set("api fmt format frame node slot rack line wake reason bars nps load hour day month year")
 _LETTERS = {"t": Role.TIME, "u": Role.UNIT, "q": Role.STATUS}  # only as a whole name
 # What a device tells of itself and its surroundings, and figures that are not measurements of the pipe.
 _HARMLESS = word_set(
@@ -64,7 +66,8 @@ _HARMLESS = word_set(
     "prev next baseline loss accuracy precision resolution uncertainty tolerance sd std stddev sigma "
     "variance confidence rate note notes comment comments description remark operator inspector user site "
     "vendor manufacturer signal mode uuid shot hops ttl nom батарея заряд примечание "
-    "ma dbm csq sats satellites hdop pkt packet packets retry priority tz offset averages echoes coords"
+    "ma dbm csq sats satellites hdop pkt packet packets retry priority tz offset averages echoes coords "
+    "country free"
 )
 _PARTS = word_set("valve pump port link supply heater door relay site")  # which a point may be named after
 _OCCASIONS = word_set("alarm site")  # their time may be the reading's
@@ -72,6 +75,7 @@ _READING = word_set(
     "value values val reading readings measured actual min minimum max maximum remaining thinnest lowest "
     "deepest peak pit depth thk wt mm мин макс"
 )
+_ADJUSTED = word_set("corrected compensated")  # for the temperature, so it is the reading again
 _KINDS = word_set("type kind name measurement metric parameter variable тип")
 # These say what they are, and no verdict turns on one number of theirs.
 CONDITIONS = (Quantity.TEMPERATURE, Quantity.PRESSURE, Quantity.CYCLES)
@@ -115,8 +119,10 @@ def _names_a_reading(named: Words) -> bool:
 
 def _other_role(words: tuple[str, ...]) -> Role:
     named = frozenset(words)
-    if any(find_quantity(word) in CONDITIONS for word in named):
+    if any(find_quantity(word) in CONDITIONS for word in named) and named.isdisjoint(_ADJUSTED):
         return Role.HARMLESS
+    if named and named <= _CODES:
+        return Role.IDENTITY
     if named & _PLACE and named <= _PLACE | _IDENTITY:
         return Role.PLACE
     # The last word decides between reading_id and device_reading.

@@ -54,7 +54,7 @@ def _unit_of(field: Field, units: dict[Words, str]) -> str:
 def _is_worse(field: Field, unit: str, label: Label, value: float) -> bool:
     """Whether it names another quantity, or would be a thinner wall, a longer crack or a harder metal."""
     quantity = find_quantity(label.quantity)
-    named = set(filter(None, map(find_quantity, words_of(field.key))))
+    named = set(filter(None, map(find_quantity, words_of(field.key)))).difference(CONDITIONS)
     if named and quantity not in named:
         return True
     if quantity is None or quantity in CONDITIONS or (unit and not contents.is_unit_of(label, unit)):
@@ -69,16 +69,21 @@ def _is_worse(field: Field, unit: str, label: Label, value: float) -> bool:
 def check_told_apart(readings: Iterable[Found], others: Iterable[tuple[int | None, Sequence[Field]]]) -> None:
     """Readings of one point must not differ in where they were taken. `others` has their fields, by time.
 
-    A field that names a place tells any two apart. Any other does so at a time whose readings disagree.
+    A field that names a place tells any two apart, and one that measures it, as an angle of 1.2 does, tells
+    apart any that disagree. Any other does so at a time whose readings disagree.
     """
     values = defaultdict(list)
     for _, time_us, value in readings:
         values[time_us].append(value)
     disputed = {time_us for time_us, own in values.items() if contents.differ(min(own), max(own))}
+    extremes = [extreme(own) for own in values.values() for extreme in (min, max)]
+    agree = not extremes or not contents.differ(min(extremes), max(extremes))
     seen: dict[tuple[str, int | None], Field] = {}
     for time_us, fields in others:
         for field in fields:
             role = field.name.role
+            if agree and type(field.value) is float and field.value % 1:
+                continue
             if role is Role.PLACE or (role in (Role.IDENTITY, Role.UNKNOWN) and time_us in disputed):
                 first = seen.setdefault((field.key, None if role is Role.PLACE else time_us), field)
                 if first.value != field.value and not field.listed:

@@ -147,7 +147,7 @@ class Holder:
         if role in (Role.TIME, Role.TRANSIT_TIME) and plainly:
             return Role.TIME
         if isinstance(value, str) and ((role is Role.UNIT and plainly) or contents.is_any_unit(value)):
-            return Role.UNIT
+            return None if role is Role.PLACE else Role.UNIT  # a side may be "in"
         if role is Role.UNKNOWN and isinstance(value, str) and says_bad(value):
             return Role.STATUS
         if role is Role.IDENTITY and contents.as_number(value) is not None:
