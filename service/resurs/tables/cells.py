@@ -5,9 +5,10 @@ import re
 from resurs.tables.csv_escape import as_typed
 
 _SUMMARY = re.compile(
-    r"(totals?|sum|average|avg|mean|median|min|minimum|max|maximum|nominal|sd|st(d|andard)?\.? ?dev(iation)?|"
+    r"(totals?|sum|count|average|avg|mean|median|(t[ _-]?)?min|minimum|max|maximum|nominal|"
+    r"sd|st(d|andard)?\.? ?dev(iation)?|"
     r"итого?|всего|средн(ее|яя|ий)?|ср|мин|минимум|макс|максимум|(мини|макси|номи)[мн]альн(ое|ая)|номинал|ско)"
-    r"(\.? ?(values?|readings?|thickness|wall|hardness|points|of .*|"
+    r"(\.? ?(values?|readings?|thickness|wall|hardness|points|required|allowed|of .*|"
     r"знач(ение)?|толщина|твердость|точек|по .*))?"
     r"\.?(, ?\w+)?:?",
     re.I,

@@ -26,7 +26,7 @@ SURVEY = {"asset": "W-7", "time": "2025-05-15"}
     ],
 )
 def test_a_header_that_may_be_the_walls_is_asked_about(tmp_path, header):
-    with pytest.raises(ResursError, match=r"looks like readings|thinner wall"):
+    with pytest.raises(ResursError, match=r"looks like readings|earlier readings"):
         read(tmp_path, f"CML;Thickness;{header}\n1;9.6;9\n2;9.5;2\n", **SURVEY)
 
 

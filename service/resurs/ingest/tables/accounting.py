@@ -18,7 +18,7 @@ import numpy as np
 from resurs.ingest.hardness import is_brinell, is_scale
 from resurs.ingest.labels import find_quantity
 from resurs.ingest.statuses import is_good, says_bad
-from resurs.ingest.tables.evidence import LAST_DIGIT_MM, Evidence
+from resurs.ingest.tables.evidence import LAST_DIGIT_MM, SCATTER, Evidence
 from resurs.ingest.tables.layout import Layout, option_name, suits
 from resurs.ingest.tables.points import rows_told_apart
 from resurs.ingest.tables.questions import Question, question_on
@@ -33,8 +33,7 @@ from resurs.tables.times import is_time
 from resurs.tables.values import is_number
 from resurs.units import LENGTH_MM
 
-_MEASURES = ("device", "unheeded", *FIGURES)  # these differ between repeats of a reading, and name no point
-_SCATTER = {"earlier": 0.05, "loss": 0.05}  # the share of the wall by which another measurement may differ
+_SCATTER = {"earlier": SCATTER, "loss": SCATTER}  # these are of another measurement
 _MOST_LABELS = 1000  # distinct cells of a column that are looked at
 
 _LIKE_READINGS = "looks like readings, such as {:g}"
@@ -42,15 +41,16 @@ _DAMAGE_ANSWERS = {
     "thickness": "if it is the wall that is left",
     "metal_loss": "if it is the wall that is gone",
     "crack_depth": "if it is a crack's depth",
+    "crack_length": "if it is a crack's length",
 }
 _WORDING = {  # by role: the doubt about a number, and the likely answers
     "damage": (_LIKE_READINGS, _DAMAGE_ANSWERS),
     "depth": (_LIKE_READINGS, _DAMAGE_ANSWERS),
-    "least": (_LIKE_READINGS, {"thickness": "if so", "min_thickness": "if it is the least wall allowed"}),
+    "least": (_LIKE_READINGS, {"{}": "if so", "min_thickness": "if it is the least wall allowed"}),
     "loss": ("tells of more loss than the readings do, such as {:g}", {"metal_loss": "to read it"}),
     "earlier": (
-        "may have a thinner wall than the later readings, such as {:g}, but has no date",
-        {"thickness@2021-05-15": "to read it, with its survey's true date"},
+        "has earlier readings that are unlike the later ones, such as {:g}, but no date",
+        {"{}@2021-05-15": "to read it, with its survey's true date"},
     ),
     "oversize": ("is far over the wall, with {:g}, so its header may lack its unit", {}),
 }
@@ -97,11 +97,16 @@ def _could_be_readings(evidence: Evidence, column: int) -> Question | None:
     if role in SELF_EXPLAINED:
         return None
     found = _belying(evidence, column) if role in FIGURES else evidence.doubtful(column, role)
+    if not len(found) and role in ("", "damage", "depth"):
+        found = evidence.like_cracks(column)
     if not len(found):
         return None
     quantities = [*map(layout.quantity_of, layout.readings), find_quantity(layout.options.quantity)]
     quantity = next((str(known) for known in quantities if known and known not in ACCOMPANYING), "value")
-    doubt, answers = _WORDING.get(role, (_LIKE_READINGS, {quantity: "if so"}))
+    doubt, answers = _WORDING.get(role, (_LIKE_READINGS, {"{}": "if so"}))
+    quantity = layout.meanings[column].quantity or quantity
+    unit = layout.headings[column].unit
+    answers = {answer.format(quantity): when for answer, when in answers.items() if suits(unit, answer)}
     if all(column < value.column for value in layout.readings):
         answers = answers | {"point": "if it names the rows"}
     return question_on(layout, column, doubt.format(found.min()), answers | {"ignore": "if not"})
@@ -121,7 +126,7 @@ def _belying(evidence: Evidence, column: int) -> Floats:
 
 def _tells_apart(evidence: Evidence, column: int) -> Question | None:
     layout, sample = evidence.layout, evidence.sample
-    if layout.meanings[column].role in _MEASURES or not len(rows := rows_told_apart(layout, sample, column)):
+    if not len(rows := rows_told_apart(layout, sample, column)):
         return None
     one, other = sample.chunk.lines[rows].tolist()
     doubt = f"tells apart lines {one} and {other}, which would be one point at one time"

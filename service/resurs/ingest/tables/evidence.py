@@ -15,9 +15,11 @@ from resurs.tables.columns import Column, combinations
 from resurs.units import LENGTH_MM
 
 LAST_DIGIT_MM = 0.06  # by which a rounded figure may differ from the readings
+SCATTER = 0.05  # the share of the wall by which another measurement of it may differ
 
 _MOST_WALLS = 1.5  # a reading may be so many times the nominal wall, or the greatest reading
 _ANY_WALL_MM = 100.0  # where the register has none
+_ANY_CRACK_MM = 500.0
 _FINEST_UNIT = "mil"  # in which a wall is written without saying so
 
 
@@ -73,6 +75,12 @@ class Evidence:
             read = self.sample.present(column)
             like |= (numbers >= read.min(initial=np.inf) / 3) & (numbers <= _MOST_WALLS * read.max(initial=0))
         return numbers[like]
+
+    def like_cracks(self, column: int) -> Floats:
+        """The numbers of a column whose header says that they are lengths, but not of what."""
+        numbers, unit = self.sample.present(column), self.layout.headings[column].unit
+        size_mm = LENGTH_MM.size(unit) if LENGTH_MM.knows(unit) else np.nan
+        return numbers[numbers * size_mm <= _ANY_CRACK_MM]
 
     def doubtful(self, column: int, role: str, up_to: int = 2) -> Floats:
         """The column's numbers that could be readings, unless in this role they are the rows' names.

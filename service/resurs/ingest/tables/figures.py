@@ -91,24 +91,19 @@ def _is_unitless(draft: Draft, column: int) -> bool:
 
 
 def keep_credible_facts(draft: Draft) -> None:
-    """A nominal wall or a minimum has the readings' unit, and needs walls of about its size beside it."""
+    """A nominal wall or a minimum has the readings' unit, and must have a number that could be a wall."""
     walls = [*draft.layout.walls, *draft.having("metal_loss")]
     units = [draft.meanings[i].unit for i in walls if not draft.having("unit")]
     unit = next(filter(LENGTH_MM.knows, units), "")
     for column in draft.having(*FACTS):
         meaning = draft.meanings[column]
         draft.change(column, unit=meaning.unit or unit, survey="")
-        of_wall = meaning.role != "flaw_length"
-        if meaning.named:
-            continue
-        if not len(draft.sample.present(column)) or (of_wall and not walls):
-            draft.change(column, role="other")
-        elif of_wall and _is_far_over(draft, column):
+        if not (meaning.named or meaning.role == "flaw_length" or _could_be_wall(draft, column)):
             draft.change(column, role="oversize")
 
 
-def _is_far_over(draft: Draft, column: int) -> bool:
+def _could_be_wall(draft: Draft, column: int) -> bool:
     evidence = draft.evidence
     wall_mm = np.nan_to_num(np.fmax(evidence.thinnest_mm, evidence.registered("wall_mm")), nan=np.inf)
-    far_over = evidence.in_mm(column) > _MOST_WALLS * wall_mm
-    return _is_unitless(draft, column) and bool(far_over[draft.sample.filled(column)].all())
+    most_mm = _MOST_WALLS * wall_mm if _is_unitless(draft, column) else np.inf
+    return bool(np.any(evidence.in_mm(column) <= most_mm))

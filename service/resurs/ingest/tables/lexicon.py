@@ -26,7 +26,8 @@ WORDS = {
     "pressure": "pressure давлени*",
     # Which figure of it
     "measured": "measured measurement* meas actual act reading* rdg remaining residual ut value* result* "
-    "found observed факт* измер* замер* остаточ* показани* значени* результат* узт",
+    "rem recorded ultrasonic utt found observed "
+    "ф факт* измер* замер* остаточ* показани* значени* результат* узт",
     "nominal": "nominal nom original orig номин* ном проект* паспорт* исполнительн* исходн*",
     "limit": "required req reqd retire* allowable allowed permissible acceptable renewal rejection limit "
     "structural отбрак* отбр отб браков* допуст* допускаем* расчетн* предельн*",
@@ -59,24 +60,24 @@ WORDS = {
     "calibration cal "
     "прибавк* припуск* допуск погрешност* калибров* поверк*",
     "layer": "coating insulation paint lining покрыти* изоляци*",
-    "rate": "rate life скорост* ресурс*",
+    "rate": "rate life stcr ltcr скорост* ресурс*",
     "change": "deviation dev margin delta difference diff change range offset запас* отклонени* разност*",
     "extent": "size размер размеры",
     "air": "air ambient room воздух* окружающ*",
     "other": "cr photo age interval due next report print* issued install* commission* year years "
     "class rating revision rev page drawing dwg operator inspector technician serial model material grade "
-    "work order job latitude longitude lat lon "
+    "work order wo job priority sheet ndt latitude longitude lat lon "
     "фото срок* следующ* отчет* протокол* акт монтаж* ввод* год лет класс категори* лист "
     "чертеж* оператор* дефектоскопист* исполнитель специалист* фио заводской материал* марка",
-    "count": "count количеств*",
+    "count": "count qty количеств*",
     "device": "battery batt bat vbat voltage volt volts gain velocity frequency freq rssi snr "
     "signal amplitude "
     "mhz мгц humidity rh uptime firmware батаре* заряд* напряжени* усилени* частот* амплитуд* "
     "влажност*",
     "filler": "of the as from to by per axial t metal surface skin external internal ext int outside outer "
-    "inside inner long short term lt st mill name type total start log service probe gauge "
+    "inside inner long short term half level lt st mill name type total start log service probe gauge "
     "instrument transducer "
-    "наименовани* "
+    "наименовани* стали "
     "по от до металл* поверхност* наружн* внутренн* условн* прибор* преобразовател*",
 }
 CONCEPTS = frozenset({*WORDS, "t-min"})

@@ -6,7 +6,7 @@ import numpy as np
 
 from resurs.ingest.labels import find_quantity
 from resurs.ingest.tables.draft import Draft
-from resurs.ingest.tables.layout import VALUE_ROLES, same_unit, suits
+from resurs.ingest.tables.layout import VALUE_ROLES, option_name, same_unit, suits
 from resurs.ingest.tables.sample import Sample
 from resurs.ingest.tables.title import Title
 from resurs.ingest.tables.words import ACCOMPANYING, point_named
@@ -122,4 +122,6 @@ def name_twins(draft: Draft) -> None:
 
 
 def _own_point(draft: Draft, column: int) -> str:
-    return point_named(draft.headings[column].name) or f"#{column + 1}"
+    heading = draft.headings[column]
+    unique = option_name(draft.headings, column) == heading.text
+    return (unique and point_named(heading.name)) or f"#{column + 1}"

@@ -98,7 +98,8 @@ def _fits(draft: Draft, column: int) -> bool:
         return meaning.role != "point" or meaning.rank < BY_WORDS
     lesser = draft.words.lesser_role(draft.headings[column])
     leads = column < min(draft.having("value"), default=len(draft.meanings))
-    if leads and (meaning.role != "point" or lesser == "place"):
+    numbered = draft.sample.is_whole(column) and len(draft.sample.present(column)) > 1
+    if leads and (meaning.role != "point" or lesser == "place" or numbered):
         return True
     return not len(draft.evidence.doubtful(column, lesser))
 

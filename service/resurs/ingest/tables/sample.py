@@ -17,7 +17,9 @@ _NUMBER = (
     r"(?:\D{0,12}|[ /;-]+\d*[.,]\d+\D*)$"
 )
 # "2 m from the pump", a 4" elbow, "5 MHz" and the gauge "38DL" hold none.
-_PHRASE = r"^\s*\d+[^\d\s.,]*(?:\s+[^\d\s]+){2}|^\s*\d+\"\s+\S|\d ?(?:[kM]Hz|dB|[кМ]Гц|дБ)|^\d\d+[A-LN-Z]"
+_PHRASE = (
+    r"^\s*\d+[^\d\s.,]*(?:\s+[^\d\s]+){2}|^\s*\d+(?:\"|in)\s+\S|\d ?(?:[kM]Hz|dB|[кМ]Гц|дБ)|^\d\d+[A-LN-Z]"
+)
 
 
 @dataclass

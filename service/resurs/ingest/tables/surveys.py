@@ -31,14 +31,12 @@ def pair_surveys(draft: Draft) -> None:
         is_main = survey in ("current", "last") and not (draft.layout.time_columns or draft.options.time)
         draft.change(dates.pop(survey), **{"survey": ""} if is_main else {"role": "device"})
     newest = next((survey for survey in ("", "current", "last") if survey in surveys), "")
-    walls = draft.layout.walls
     for column in draft.guessed("value"):
         meaning = meanings[column]
         if meaning.time or meaning.survey in (*dates, "", "current", newest):
             draft.change(column, survey=meaning.survey or newest)
         elif meaning.survey in SURVEYS:
-            role = "earlier" if column in walls else "other"
-            draft.change(column, role=role, why="it is of an earlier survey, and has no date")
+            draft.change(column, role="earlier", why="it is of an earlier survey, and has no date")
         else:
             dated = {f"{meaning.quantity or 'value'}@{meaning.survey}-06-30": "with its survey's true date"}
             draft.ask(column, "is a year, not a point or a whole date", **dated, ignore="to leave it out")

@@ -147,6 +147,7 @@ _ENTRIES = (  # the first that fits
     Entry(
         "other", "tolerance", f"change corrosion thickness design date time number least statistic {_UNIT}"
     ),
+    Entry("other", "tolerance measured", "corrosion mm"),
     Entry("other", "layer", "thickness nominal mm"),
     Entry("other", "count", "measured point crack pit flaw"),
     Entry("other", "design", f"{_WALL} mm"),
