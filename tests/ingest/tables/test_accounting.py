@@ -90,6 +90,7 @@ def test_the_file_is_refused_with_what_settles_it(tmp_path, content, options, ca
         ("Размеры в сантиметрах\n" + CRACK, {}, [5]),
         (f"Hardness HV10\n\nasset,date,hardness\nW-7,{DAY},208\n", {}, [197]),
         (NOMINAL.format("Measured"), SURVEY | {"columns": {"thickness": "Measured"}}, [8.5]),
+        ("Wall thickness,Reading\n12,9\n", {"asset": "W-7", "time": DAY, "columns": {"nominal": "#1"}}, [9]),
         (ELBOW, SURVEY | {"columns": {"value": ["P1", "P2", "Elbow"]}}, [7.1, 9.1, 9.2]),
         ("Weld,Thickness\n12,9.6\n13,6.1\n", SURVEY, [9.6, 6.1]),
         ("Point,Pipe wall thickness\n1,9.6\n", SURVEY, [9.6]),

@@ -70,7 +70,8 @@ def _named(
 ) -> HeaderMeaning:
     unit = said.unit if said.role in (*VALUE_ROLES, *FACTS) and said.unit else heading.unit
     if role.name not in READING_ROLES:
-        return HeaderMeaning(role.name, unit=unit, named=True, rank=min(said.rank, 0))
+        of_wall = said.quantity if role.name in FACTS and said.quantity == Quantity.THICKNESS else ""
+        return HeaderMeaning(role.name, of_wall, unit=unit, named=True, rank=min(said.rank, 0))
     if said.role != "value" or (not role.adds and (said.rank or said.quantity in ACCOMPANYING)):
         said = HeaderMeaning(quantity=said.quantity if count == 1 and said.role == "value" else "")
     quantity = {"value": "" if options.quantity else said.quantity, "metal_loss": str(Quantity.THICKNESS)}

@@ -108,7 +108,7 @@ class OpenTable:
         if sheet := self.register.find(self.table.sheet.title):
             title = replace(title, assets=[*title.assets] or [sheet.id] * (not sheet.id.isdecimal()))
         found = [
-            *self._cell_questions(self.first, self.table.title),
+            *self._cell_questions(self.first, self.table.title, self._notes.values()),
             *completeness.contradictions(self.layout),
             *completeness.surroundings(self.layout, title, list(self._notes.values())),
             *completeness.year_first(self.layout, sample),
@@ -129,9 +129,11 @@ class OpenTable:
             return []
         return self._cell_questions(chunk)
 
-    def _cell_questions(self, chunk: Chunk, title: Sequence[Row] = ()) -> list[Question]:
+    def _cell_questions(
+        self, chunk: Chunk, title: Sequence[Row] = (), notes: Iterable[str] = ()
+    ) -> list[Question]:
         evidence = self.evidence(chunk)
-        return list(column_questions(evidence)) or list(remark_questions(evidence, chunk, title))
+        return list(column_questions(evidence)) or list(remark_questions(evidence, chunk, title, notes))
 
     def evidence(self, chunk: Chunk) -> Evidence:
         return Evidence(self.layout, Sample.of(chunk), self.register)

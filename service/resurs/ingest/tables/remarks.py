@@ -5,7 +5,7 @@ a longer crack, or a minimum that the wall is under.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ _FIGURE = re.compile(r"(?<![\w.,№#-])(\d{1,4}(?:[.,]\d{1,4})?)(?![.,:-]?\d)(?=
 _MAY_HOLD_A_FIGURE = r"[ (/:=]\d+(?:[.,]\d| ?(?:mm|мм|%))|\d ?(?:mm|мм|%)."  # a lone number is none
 _WORD = re.compile(r"[^\W\d_][\w-]*")
 _WHERE = re.compile(r"\b(?:at|under|beneath|near|after|под|у|возле|после)\b.*", re.I)  # says not what it is
+_INSTRUMENT = re.compile(r"probe|transducer|gauge|преобразовател|прибор|ПЭП", re.I)  # it has sizes of its own
 _LIMITS = {"limit", "t-min"}
 _LOSSES = {"loss", "corrosion", "pit"}
 _OF_THE_WALL = {"thickness", "least", "statistic", "measured", "flaw", "crack", *_LOSSES, *_LIMITS}
@@ -66,7 +67,7 @@ def figures_in(text: str, unit_mm: float, *, of_wall: bool = False) -> Iterator[
             if concepts_of(text) & _LOSSES:
                 yield Figure("loss", number)
         elif LENGTH_MM.knows(unit) and unit != "in":
-            if said or of_wall:
+            if said or (of_wall and not _INSTRUMENT.search(text)):
                 yield Figure(kind, number * LENGTH_MM.size(unit))
         elif figure[1].isdecimal():
             if concepts & {"thickness", "least"} and not unit:
@@ -103,8 +104,13 @@ class _WhatWasRead:
         return 0 < size < wall_mm - LAST_DIGIT_MM
 
 
-def remark_questions(evidence: Evidence, chunk: Chunk, title: Sequence[Row] = ()) -> Iterator[Question]:
-    """On the cells of the columns that are not read, and on the rows that are no rows of readings."""
+def remark_questions(
+    evidence: Evidence, chunk: Chunk, title: Sequence[Row] = (), notes: Iterable[str] = ()
+) -> Iterator[Question]:
+    """On the cells of the columns that are not read, and on the rows that are no rows of readings.
+
+    `notes` are the rows of one cell, which the chunk has lost where they open sections.
+    """
     layout, sample = evidence.layout, evidence.sample
     if layout.told or not layout.readings:
         return
@@ -118,7 +124,7 @@ def remark_questions(evidence: Evidence, chunk: Chunk, title: Sequence[Row] = ()
             yield question_on(layout, column, doubt, {"ignore": "if not"})
     if OTHER_ROWS in layout.options.columns.get("ignore", ()):
         return
-    below = _other_rows(chunk, [value.column for value in layout.readings])
+    below = [*_other_rows(chunk, [value.column for value in layout.readings]), *([note] for note in notes)]
     for rows, of_wall in ((title, False), (below, True)):
         texts = (" ".join(filter(None, row)) for row in rows)
         worse = (text for text in texts if read.is_belied_by(text, read.thinnest_mm, of_wall=of_wall))
