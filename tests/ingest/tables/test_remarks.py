@@ -19,6 +19,7 @@ TABLE = "CML;Thickness\n1;9.6\n2;9.4\n"
             (NOTED.format(note), "Notes")
             for note in ("pit 3 mm deep", "under insulation 6.1 mm", "t=6.1", "40% wall loss", "crack 25 mm")
         ),
+        (NOTED.format("gauge showed 6.1 mm"), "Notes"),
         ("CML;Crack length;Notes\n1;1.5;second crack 45 mm\n", "Notes"),
         (TABLE + "Note: 6.1 mm at the support\n", "other rows"),
         (TABLE + "Minimum allowable thickness: 9.5 mm\n", "other rows"),

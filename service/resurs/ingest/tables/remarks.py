@@ -67,7 +67,7 @@ def figures_in(text: str, unit_mm: float, *, of_wall: bool = False) -> Iterator[
             if concepts_of(text) & _LOSSES:
                 yield Figure("loss", number)
         elif LENGTH_MM.knows(unit) and unit != "in":
-            if said or (of_wall and not _INSTRUMENT.search(text)):
+            if said or of_wall:
                 yield Figure(kind, number * LENGTH_MM.size(unit))
         elif figure[1].isdecimal():
             if concepts & {"thickness", "least"} and not unit:
@@ -125,12 +125,13 @@ def remark_questions(
     if OTHER_ROWS in layout.options.columns.get("ignore", ()):
         return
     below = [*_other_rows(chunk, [value.column for value in layout.readings]), *([note] for note in notes)]
-    for rows, of_wall in ((title, False), (below, True)):
-        texts = (" ".join(filter(None, row)) for row in rows)
-        worse = (text for text in texts if read.is_belied_by(text, read.thinnest_mm, of_wall=of_wall))
-        if text := next(worse, ""):
+    for number, row in enumerate([*title, *below]):
+        text = " ".join(filter(None, row))
+        of_wall = number >= len(title) and not _INSTRUMENT.search(text)
+        if read.is_belied_by(text, read.thinnest_mm, of_wall=of_wall):
             hint = f"If so, write it into the table; if not, give {column_option('ignore', OTHER_ROWS)}"
             yield Question(f"the row {text[:80]!r} may be worse than what was read", hint=hint)
+            return
 
 
 def _lengths_mm(evidence: Evidence, *quantities: Quantity) -> list[Floats]:
