@@ -12,7 +12,7 @@ from distributed import LocalCluster, get_worker
 
 from resurs.assess import assessor, runners, workers
 from resurs.assess.assessor import Assessor, watched
-from resurs.assess.clock_holds import Hold, Holds
+from resurs.assess.clock_holds import Holds
 from resurs.assess.live import LiveAssessor
 from resurs.assess.orders import Order
 from resurs.assess.runners import Cluster, run_here
@@ -180,7 +180,7 @@ def test_an_alert_that_is_held_against_a_misdated_record_is_not_cleared_by_a_wor
     thin, misdated = TODAY - timedelta(days=9), TODAY - timedelta(days=1)
     put(leader.store, [("W-7", "thickness", "1", thin, 5.99), ("W-7", "thickness", "1", misdated, 6.3)], "b")
     assets = list(leader.site.register)
-    Holds(leader.store, remember=True).add("W-7", Hold(thin, misdated))
+    Holds(leader.store, remember=True).add("W-7", thin, misdated)
     assessor_at = partial(Assessor, leader.site, leader.store, assets=assets)
     assert sum(LiveAssessor(assessor_at, leader.store, lambda: TODAY).save(assets, leader.cluster)) == 2
     result = leader.store.results.current()["W-7"]
