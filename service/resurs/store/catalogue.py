@@ -1,9 +1,9 @@
 """The ids of assets and series. Every spelling of a name leads to one id."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
-from sqlalchemy import Connection, exists, func, insert, select
+from sqlalchemy import ColumnElement, Connection, exists, func, insert, select, true
 
 from resurs.records import Series
 from resurs.register.names import fold
@@ -12,6 +12,7 @@ from resurs.store.database import Database, slices
 from resurs.store.locks import Lock, lock
 
 NO_ROOM = -1
+_MOST_SIEVED = 10_000  # names in one statement
 
 _SeriesKey = tuple[int, str, str]
 _assets, _series = schema.assets.c, schema.series.c
@@ -74,7 +75,7 @@ class Catalogue:
         if room < len(wanted):
             room += _emptied_series(connection)
         owners = (asset_ids if room > 0 else known_assets)(connection, {s.asset for s in wanted})
-        keys, ids = _keys(wanted, owners), _stored_series(connection, owners.values())
+        keys, ids = _keys(wanted, owners), _stored_series(connection, owners.values(), wanted)
         spelling = {key: series.point for series, key in reversed(keys.items()) if key not in ids}
         new = sorted(spelling)[: max(room, 0)]
         if new:
@@ -87,8 +88,17 @@ class Catalogue:
 def _find(connection: Connection, wanted: Sequence[Series]) -> dict[Series, tuple[int, int]]:
     """It needs no lock, since a series is never changed or removed."""
     owners = known_assets(connection, {series.asset for series in wanted})
-    ids = _stored_series(connection, owners.values())
+    ids = _stored_series(connection, owners.values(), wanted)
     return {series: (ids[key], key[0]) for series, key in _keys(wanted, owners).items() if key in ids}
+
+
+def like_any(wanted: Collection[Series]) -> ColumnElement[bool]:
+    """Spares the fetching of most of their assets' other series. It is a sieve, and lets some through."""
+    names = {f"{quantity.value} {fold(point)}" for quantity, point in {series[1:] for series in wanted}}
+    if len(names) > _MOST_SIEVED:
+        return true()
+    # As an expression it is tried on each row. By the index, each point would be sought on each asset.
+    return (_series.quantity + " " + _series.point_key).in_(names)
 
 
 def _keys(wanted: Sequence[Series], owners: Mapping[str, int]) -> dict[Series, _SeriesKey]:
@@ -103,8 +113,10 @@ def _emptied_series(connection: Connection) -> int:
     return connection.execute(select(func.count()).select_from(corrected).where(~has_days)).scalar_one()
 
 
-def _stored_series(connection: Connection, owners: Iterable[int]) -> dict[_SeriesKey, int]:
-    query = select(_series.asset_id, _series.quantity, _series.point_key, _series.id)
+def _stored_series(
+    connection: Connection, owners: Iterable[int], wanted: Sequence[Series]
+) -> dict[_SeriesKey, int]:
+    query = select(_series.asset_id, _series.quantity, _series.point_key, _series.id).where(like_any(wanted))
     return {
         (owner, quantity, point_key): series_id
         for some in slices(sorted(set(owners)))

@@ -8,6 +8,7 @@ from sqlalchemy import func, select
 from resurs.records import Series
 from resurs.register.names import fold
 from resurs.store import schema
+from resurs.store.catalogue import like_any
 from resurs.store.database import Database, slices
 
 _assets, _series, _days = schema.assets.c, schema.series.c, schema.days.c
@@ -25,6 +26,7 @@ def newest_days(database: Database, wanted: Collection[Series]) -> dict[Series, 
     last_day = select(func.max(other.c.day)).where(other.c.series_id == _series.id).scalar_subquery()
     query = select(_assets.key, _series.quantity, _series.point_key, _days.last_us, _days.low, _days.high)
     query = query.where(_series.asset_id == _assets.id, _days.series_id == _series.id, _days.day == last_day)
+    query = query.where(like_any(wanted))
     keys = {series: (fold(series.asset), series.quantity.value, fold(series.point)) for series in wanted}
     found: dict[tuple[str, ...], NewestDay] = {}
     with database.reading() as connection:
