@@ -221,14 +221,17 @@ def test_routine_readings_of_a_costly_asset_wait_thirty_times_its_cost(sound, mo
         assert len(sound.turns) == assessments
 
 
-@pytest.mark.parametrize(("asset_s", "assets"), [(0.002, 125), (0.01, 25), (1.0, 20), (0.0, 500)])
-def test_a_turn_comes_to_last_three_tenths_of_a_second(monkeypatch, asset_s, assets):
+@pytest.mark.parametrize(("asset_s", "assets"), [(0.002, 175), (0.01, 35), (1.0, 20), (0.0, 500)])
+def test_a_turn_comes_to_take_four_tenths_of_a_second_of_cpu_however_busy_the_machine(
+    monkeypatch, asset_s, assets
+):
     """With a fixed cost of 0.05 s, and between 20 and 500 assets."""
     sizer, times_s = (
         turns.Turns(SimpleNamespace(history_sizes=lambda names: np.ones(len(names))), run_here),
         [0.0],
     )
-    monkeypatch.setattr(turns, "monotonic", lambda: times_s[0])
+    monkeypatch.setattr(turns, "monotonic", lambda: 5 * times_s[0])
+    monkeypatch.setattr(turns, "thread_time", lambda: times_s[0])
     for _ in range(10):
         with sizer.timing(["A"] * sizer.size):
             times_s[0] += 0.05 + asset_s * sizer.size

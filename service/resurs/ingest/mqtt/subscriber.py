@@ -9,7 +9,7 @@ import os
 import socket
 import threading
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from queue import SimpleQueue
 from typing import Self
 
@@ -24,6 +24,7 @@ from resurs.ingest.mqtt.link import Link
 from resurs.ingest.mqtt.metrics import Metrics
 from resurs.ingest.mqtt.sparkplug.payload import rebirth_request
 from resurs.ingest.mqtt.sparkplug.route import command_topic
+from resurs.interpreter import undisturbed
 from resurs.settings import Settings
 from resurs.settings.mqtt import LIVE_KEYS, MqttSettings
 
@@ -33,6 +34,7 @@ CLIENT_ID_VARIABLE = "RESURS_MQTT_CLIENT_ID"
 
 _IDLE_S = 0.05
 _RETRY_S = 0.25
+_TURN_WAIT_S = 1.0  # for an assessment to end
 _REBIRTH_S = 30.0  # between two requests to one Sparkplug node
 _TRICKLE = 20  # a batch of this size may be a whole window, with more waiting behind it
 
@@ -116,8 +118,11 @@ class Subscriber:
 
     def _write_and_rest(self) -> None:
         """A steady trickle would keep the store busy with tiny commits, so a pause follows each."""
-        count = len(self._buffer)
-        if not self._write():
+        # Through a narrow window the broker sends no more until these are stored, so they cannot wait.
+        with undisturbed(_TURN_WAIT_S) if self._buffer and self._link.wide_window else nullcontext():
+            self._receive(0)  # what came meanwhile
+            count, written = len(self._buffer), self._write()
+        if not written:
             self._retry_at = time.monotonic() + _RETRY_S
         elif 0 < count < _TRICKLE and self._link.wide_window:
             self._stop.wait(_IDLE_S)
