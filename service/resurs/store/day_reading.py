@@ -16,9 +16,8 @@ from resurs.store.thinning import BLOCK_DAYS, DENSE_DAYS, RECENT_BLOCKS, lower_t
 
 FIELDS = {"time_us": "i8", "median": "f8", "low": "f8", "high": "f8", "count": "i8"}
 
-_STEPS = (
-    2**52
-)  # a double from 1 to 2048 is exactly a whole number of these to the unit, which fits in 64 bits
+# Any double from 1 to 2048, times this, is exactly a whole number that fits in 64 bits.
+_STEPS = 2**52
 _BLOCK_US = BLOCK_DAYS * DAY_US
 _SAMPLES = Scan(
     schema.days, "day", {"day": ("day", "i8"), "samples": ("samples", "O")}, "samples IS NOT NULL"
